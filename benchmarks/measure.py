@@ -1,0 +1,77 @@
+"""Time one job in this process, and print its seconds, peak memory and a remark as JSON.
+
+Usage: measure.py JOB SIZE. Each job sets up what is not timed, and returns what is.
+"""
+
+import json
+import resource
+import sys
+import time
+from collections.abc import Callable
+
+import workloads as w
+
+import symbolic_pcl as pcl
+
+Timed = Callable[[], object]
+
+
+def ours(data: w.Data, beta: object) -> Timed:
+    return lambda: w.whole_job(pcl.RestlessBandit(**data, beta=beta))
+
+
+def queue(n: int, **numbers: object) -> Timed:
+    return lambda: w.whole_job(pcl.models.admission_queue(n, **numbers))
+
+
+def solve_den(arm: pcl.RestlessBandit, method: str) -> Timed:
+    systems = w.sympy_systems(arm)
+    return lambda: [matrix.solve_den(right, method=method) for matrix, right in systems]
+
+
+def flint_solves(n: int) -> Timed:
+    systems = w.flint_systems(w.dense_data(n))
+    return lambda: [matrix.solve(right) for matrix, right in systems]
+
+
+def storm(n: int) -> Timed:
+    import stormpy
+
+    models = w.storm_models(w.dense_data(n))
+    return lambda: [stormpy.model_checking(model, query) for model, query in models]
+
+
+def markovian(n: int) -> Timed:
+    import markovianbandit
+    import numpy as np
+
+    def indices(size: int) -> Timed:
+        arrays = [np.array(value, dtype=float) for value in w.dense_data(size).values()]
+        return lambda: markovianbandit.restless_bandit_from_P0P1_R0R1(*arrays).whittle_indices(discount=0.9)
+
+    indices(5)()  # numba compiles here
+    return indices(n)
+
+
+JOBS: dict[str, Callable[[int], Timed]] = {
+    "dense": lambda n: ours(w.dense_data(n), "beta"),
+    "dense-numeric": lambda n: ours(w.dense_data(n), "9/10"),
+    "floats-average": lambda n: ours(w.float_data(n), 1),
+    "queue": queue,
+    "queue-numeric": lambda n: queue(n, arrival="3/10", service="2/5", beta="9/10"),
+    "dense-rref": lambda n: solve_den(pcl.RestlessBandit(**w.dense_data(n)), "rref"),
+    "dense-charpoly": lambda n: solve_den(pcl.RestlessBandit(**w.dense_data(n)), "charpoly"),
+    "queue-rref": lambda n: solve_den(pcl.models.admission_queue(n), "rref"),
+    "queue-charpoly": lambda n: solve_den(pcl.models.admission_queue(n), "charpoly"),
+    "fmpz_mat": flint_solves,
+    "stormpy": storm,
+    "markovianbandit": markovian,
+}
+
+if __name__ == "__main__":
+    job = JOBS[sys.argv[1]](int(sys.argv[2]))
+    start = time.perf_counter()
+    value = job()
+    seconds = time.perf_counter() - start
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    print(json.dumps({"seconds": seconds, "megabytes": megabytes, "remark": value if isinstance(value, str) else ""}))

@@ -1,0 +1,92 @@
+"""The models that the benchmarks time, and the baselines and peers that they are timed beside."""
+
+import random
+from fractions import Fraction
+
+import sympy as sp
+from flint import fmpz_mat
+from sympy.polys.matrices import DomainMatrix
+
+import symbolic_pcl as pcl
+
+Data = dict[str, list]
+
+
+def dense_data(n: int, seed: int = 0) -> Data:
+    """Random rows in hundredths, and random rewards in hundredths."""
+    draw = random.Random(seed)
+
+    def row() -> list[Fraction]:
+        counts = [1 if n < 100 else 0] * n
+        for _ in range(100 - sum(counts)):
+            counts[draw.randrange(n)] += 1
+        return [Fraction(count, 100) for count in counts]
+
+    matrices = {name: [row() for _ in range(n)] for name in ("P0", "P1")}
+    return matrices | {name: [Fraction(draw.randrange(101), 100) for _ in range(n)] for name in ("R0", "R1")}
+
+
+def float_data(n: int, seed: int = 0) -> Data:
+    """NumPy rows and rewards with all the digits of a float."""
+    import numpy as np
+
+    draw = np.random.default_rng(seed)
+    return {name: draw.dirichlet(np.ones(n), n) for name in ("P0", "P1")} | {name: draw.random(n) for name in ("R0", "R1")}
+
+
+def whole_job(arm: pcl.RestlessBandit) -> str:
+    """Derive, and read every index. A result with an undecided part is a failure."""
+    result = pcl.derive(arm)
+    if result.undecided != sp.false:
+        raise SystemExit(f"undecided: {result.cases[-1].reason}")
+    dict(result.indices)
+    return f"{len(result.cases)} case{'s' * (len(result.cases) > 1)}"
+
+
+def chain(n: int) -> list[list[int]]:
+    """The actions under each of the n sets of one chain, from all states active down to one."""
+    return [[int(e < size) for e in range(n)] for size in range(n, 0, -1)]
+
+
+def sympy_systems(arm: pcl.RestlessBandit) -> list[tuple[DomainMatrix, DomainMatrix]]:
+    """(I - beta P^S, theta^S) for one chain, over the integer polynomials."""
+    ring, n = sp.ZZ[arm.parameters], len(arm.states)
+    scale = 100 if len(arm.parameters) == 1 else 1
+    rows = [DomainMatrix.from_Matrix(scale * (sp.eye(n) - arm.discount * P)).convert_to(ring).to_list() for P in (arm.P0, arm.P1)]
+    work = [ring.from_sympy(scale * value) for value in arm.theta.values()]
+    return [
+        (
+            DomainMatrix([rows[a][e] for e, a in enumerate(actions)], (n, n), ring).to_sparse(),
+            DomainMatrix([[work[e] * a] for e, a in enumerate(actions)], (n, 1), ring).to_sparse(),
+        )
+        for actions in chain(n)
+    ]
+
+
+def flint_systems(data: Data) -> list[tuple[fmpz_mat, fmpz_mat]]:
+    """The same at beta = 9/10, over the integers."""
+    n = len(data["P0"])
+    rows = [[[int(1000 * (i == j) - 900 * p) for j, p in enumerate(row)] for i, row in enumerate(data[name])] for name in ("P0", "P1")]
+    return [(fmpz_mat([rows[a][e] for e, a in enumerate(actions)]), fmpz_mat([[1000 * a] for a in actions])) for actions in chain(n)]
+
+
+def storm_models(data: Data) -> list:
+    """Each set's chain as a parametric model that stops with chance 1 - beta, with its query."""
+    import tempfile
+
+    import stormpy
+
+    n, models = len(data["P0"]), []
+    for actions in chain(n):
+        lines = ["dtmc", "const double b;", "module arm", f"s : [0..{n}] init 0;"]
+        for e, a in enumerate(actions):
+            moves = " + ".join(f"b*{p.numerator}/{p.denominator} : (s'={j})" for j, p in enumerate(data[f"P{a}"][e]) if p)
+            lines.append(f"[] s={e} -> {moves} + (1-b) : (s'={n});")
+        lines += [f"[] s={n} -> true;", "endmodule", 'rewards "work"', f"s<{sum(actions)} : 1;", "endrewards"]
+        with tempfile.NamedTemporaryFile("w", suffix=".pm") as file:
+            file.write("\n".join(lines))
+            file.flush()
+            program = stormpy.parse_prism_program(file.name)
+        queries = stormpy.parse_properties_for_prism_program(f"R=? [F s={n}]", program)
+        models.append((stormpy.build_parametric_model(program, queries), queries[0]))
+    return models

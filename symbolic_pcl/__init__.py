@@ -1,0 +1,47 @@
+"""Exact, proved Whittle indices and greedoid polyhedra, after Niño-Mora (2000)."""
+
+from . import models
+from .bandits.arm import RestlessBandit
+from .bandits.derivation import Derivation, derive
+from .bandits.scheduling import IndexPolicy, index_policy
+from .bandits.storage import from_json
+from .cli.files import load_model
+from .errors import CheckError, InputError, LimitError, NotIndexableError, PCLError, UndecidedError
+from .polyhedra.case import Case
+from .polyhedra.greedoid import Greedoid
+from .polyhedra.laws import conservation_laws
+from .polyhedra.optimum import Optimum
+from .polyhedra.polytope import GreedoidPolytope
+from .polyhedra.run import GreedyRun, adaptive_greedy
+from .polyhedra.weighted import WeightedGreedoid
+from .signs.prove import prove
+from .signs.verdict import Verdict
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Case",
+    "CheckError",
+    "Derivation",
+    "Greedoid",
+    "GreedoidPolytope",
+    "GreedyRun",
+    "IndexPolicy",
+    "InputError",
+    "LimitError",
+    "NotIndexableError",
+    "Optimum",
+    "PCLError",
+    "RestlessBandit",
+    "UndecidedError",
+    "Verdict",
+    "WeightedGreedoid",
+    "adaptive_greedy",
+    "conservation_laws",
+    "derive",
+    "from_json",
+    "index_policy",
+    "load_model",
+    "models",
+    "prove",
+]

@@ -1,0 +1,77 @@
+"""Linear systems over polynomials, without fractions."""
+
+from collections.abc import Mapping, Sequence
+
+from flint import fmpz_mat
+
+from ..budget import checkpoint
+from .rings import Poly, Ring, multiply
+
+Row = Mapping[int, Poly]
+
+
+def cross(a: Poly, b: Poly, c: Poly, d: Poly, divisor: Poly) -> Poly:
+    """(a b - c d) / divisor, where the division is exact."""
+    return (multiply(a, b) - multiply(c, d)) / divisor
+
+
+def dot(row: Row, vector: Sequence[Poly], zero: Poly) -> Poly:
+    return sum((multiply(entry, vector[j]) for j, entry in row.items()), zero)
+
+
+def solve(ring: Ring, rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) -> tuple[Poly, list[list[Poly]]]:
+    """det(M), and det(M) M^-1 b for each column b, by Bareiss' elimination on sparse rows.
+
+    No leading principal minor of M may be zero. That is so for I - beta P and alpha I - Q, whose
+    principal minors are all positive.
+    """
+    n = len(rows)
+    if not ring.size and len(columns) >= n:
+        matrix = _dense(rows)
+        det = matrix.det()
+        solution, den = (matrix.solve(fmpz_mat(columns).transpose()) * det).numer_denom()
+        assert den == 1
+        return det, solution.transpose().tolist()
+    pivots = [ring.one]
+    upper: list[dict[int, Poly]] = []
+    for i, given in enumerate(rows):
+        row = {**given, **{n + c: column[i] for c, column in enumerate(columns) if column[i]}}
+        stage = 0  # row holds minors of order stage + 1; steps that would only rescale it are skipped
+        while (k := min(row)) < i:
+            checkpoint()
+            lead, above = row.pop(k), upper[k]
+            row = {
+                j: entry
+                for j in row.keys() | above.keys()
+                if (entry := cross(row.get(j, ring.zero), pivots[k + 1], lead, above.get(j, ring.zero), pivots[stage]))
+            }
+            stage = k + 1
+        if stage < i:
+            row = {j: multiply(entry, pivots[i]) / pivots[stage] for j, entry in row.items()}
+        pivots.append(row.pop(i))
+        upper.append(row)
+    det = pivots[-1]
+    solutions = []
+    for c in range(len(columns)):
+        x = [ring.zero] * n
+        for i in reversed(range(n)):
+            checkpoint()
+            known = dot({j: entry for j, entry in upper[i].items() if j < n}, x, ring.zero)
+            x[i] = (multiply(det, upper[i].get(n + c, ring.zero)) - known) / pivots[i + 1]
+        solutions.append(x)
+    return det, solutions
+
+
+def apply(ring: Ring, rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) -> list[list[Poly]]:
+    """M b for each column b."""
+    if not ring.size:
+        return list((fmpz_mat(columns) * _dense(rows).transpose()).tolist())
+    products = []
+    for column in columns:
+        checkpoint()
+        products.append([dot(row, column, ring.zero) for row in rows])
+    return products
+
+
+def _dense(rows: Sequence[Row]) -> fmpz_mat:
+    return fmpz_mat([[row.get(j, 0) for j in range(len(rows))] for row in rows])

@@ -1,0 +1,67 @@
+"""Rational functions in the form that people write: `p/(1 - beta)`, not `-p/(beta - 1)`."""
+
+from collections.abc import Mapping, Sequence
+
+import sympy as sp
+from flint import fmpq
+
+from .numbers import to_fmpq, to_rational
+from .rings import Poly, Ratio, Ring
+
+
+class Writer:
+    """Writes ratios in factors, each positive at one point of the domain.
+
+    A factor that has one sign on the domain is therefore positive on all of it, and equal ratios
+    give equal expressions.
+    """
+
+    def __init__(self, ring: Ring, point: Sequence[fmpq] | None) -> None:
+        self.ring = ring
+        self._point = point
+        self._written: dict[str, sp.Expr] = {}
+
+    def __call__(self, ratio: Ratio) -> sp.Expr:
+        coefficient = fmpq(1)
+        factors: list[tuple[Poly, int]] = []
+        undetermined = None
+        for poly, side in ((ratio.num, 1), (ratio.den, -1)):
+            content, found = self.ring.factor(poly)
+            coefficient *= fmpq(content) ** side
+            for factor, power in found:
+                value = self._point is not None and self.ring.value(factor, self._point)
+                if not value:
+                    if self._point is not None and side * power % 2 and side > 0:
+                        undetermined = len(factors)
+                    _, value = min(self.ring.terms(factor), key=lambda term: (sum(term[0]), term[0][::-1]))
+                coefficient *= 1 if value > 0 else (-1) ** power
+                factors.append((factor if value > 0 else -factor, side * power))
+        if coefficient < 0 and undetermined is not None:  # b - a rather than -(a - b)
+            factor, power = factors[undetermined]
+            coefficient, factors[undetermined] = -coefficient, (-factor, power)
+        return to_rational(coefficient) * sp.Mul(*(self._expr(factor) ** power for factor, power in factors))
+
+    def _expr(self, factor: Poly) -> sp.Expr:
+        if (text := str(factor)) not in self._written:
+            self._written[text] = self.ring.expr(factor)
+        return self._written[text]
+
+
+def natural(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """The expression cancelled and factored, with its factors positive at a point."""
+    if expr.is_Rational:
+        return expr
+    ring = Ring.of(expr)
+    values = [point.get(symbol, sp.nan) for symbol in ring.symbols]
+    rational = all(value.is_Rational for value in values)
+    return Writer(ring, [to_fmpq(value) for value in values] if rational else None)(ring.ratio(expr))
+
+
+def substituted(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """Cancel, then substitute all values at once. Raises ZeroDivisionError at a pole."""
+    if not expr.free_symbols & values.keys():
+        return expr
+    num, den = (part.xreplace(values) for part in sp.fraction(natural(expr, {})))
+    if den == 0:
+        raise ZeroDivisionError("a denominator is zero")
+    return natural(num / den, {})

@@ -1,0 +1,107 @@
+"""Bounds on how large an expression would be if it were multiplied out, found without doing so."""
+
+import functools
+import math
+from typing import NamedTuple
+
+import sympy as sp
+
+from .. import limits
+from ..errors import InputError, LimitError, shorten
+
+
+class Size(NamedTuple):
+    """Upper bounds for one polynomial. `digits` is for the sum of its coefficients' sizes."""
+
+    terms: int = 1
+    degrees: tuple[tuple[sp.Symbol, int], ...] = ()
+    degree: int = 0
+    digits: float = 0.0
+
+
+def _bounded(terms: int, degrees: dict[sp.Symbol, int], degree: int, digits: float) -> Size:
+    if degree > limits.DEGREE:
+        raise LimitError(f"its degree is above {limits.DEGREE:,}. Use lower powers.")
+    if digits > limits.DIGITS:
+        raise LimitError(f"it has a number of more than {limits.DIGITS:,} digits. Use lower powers.")
+    if terms > 1:
+        terms = min(terms, math.comb(degree + len(degrees), degree), math.prod(d + 1 for d in degrees.values()))
+    if terms > limits.EXPANDED_TERMS or terms * digits > 500 * limits.EXPANDED_TERMS:
+        raise LimitError(
+            f"multiplied out, it may have more than {limits.EXPANDED_TERMS:,} terms, or too many digits in all. "
+            "Use lower powers or fewer parameters."
+        )
+    return Size(terms, tuple(degrees.items()), degree, digits)
+
+
+def _product(sizes: list[Size]) -> Size:
+    degrees: dict[sp.Symbol, int] = {}
+    for size in sizes:
+        for symbol, degree in size.degrees:
+            degrees[symbol] = degrees.get(symbol, 0) + degree
+    terms = math.prod(size.terms for size in sizes)
+    return _bounded(terms, degrees, sum(size.degree for size in sizes), sum(size.digits for size in sizes))
+
+
+def _sum(sizes: list[Size]) -> Size:
+    degrees: dict[sp.Symbol, int] = {}
+    for size in sizes:
+        for symbol, degree in size.degrees:
+            degrees[symbol] = max(degrees.get(symbol, 0), degree)
+    digits = max(size.digits for size in sizes) + math.log10(len(sizes))
+    return _bounded(sum(size.terms for size in sizes), degrees, max(size.degree for size in sizes), digits)
+
+
+def _power(size: Size, exponent: int) -> Size:
+    terms = math.comb(size.terms + exponent - 1, exponent)
+    degrees = {symbol: degree * exponent for symbol, degree in size.degrees}
+    return _bounded(terms, degrees, size.degree * exponent, size.digits * exponent)
+
+
+def measure_power(base: sp.Expr, exponent: sp.Expr, depth: int = 0) -> tuple[Size, Size]:
+    """`measure(base**exponent)`, without forming the power."""
+    if not exponent.is_Integer:
+        raise InputError(
+            "an exponent is not a whole number, so this is not a rational function. "
+            "Use a new parameter for the power, or a fraction close to it."
+        )
+    if abs(exponent.p) > limits.EXPONENT:
+        raise LimitError(f"an exponent is above {limits.EXPONENT:,}. Use a lower power.")
+    top, bottom = (_power(size, abs(exponent.p)) for size in measure(base, depth))
+    return (top, bottom) if exponent.p >= 0 else (bottom, top)
+
+
+def measure(expr: sp.Expr, depth: int = 0) -> tuple[Size, Size]:
+    """Bound the numerator and the denominator. Refuses all but rational functions within the limits."""
+    if depth > 3 * limits.NESTING:
+        raise LimitError(f"it is nested more than {limits.NESTING} deep. Flatten it.")
+    if expr.is_Rational:
+        return tuple(_bounded(1, {}, 0, math.log10(abs(n) or 1)) for n in (expr.p, expr.q))  # type: ignore[return-value]
+    if isinstance(expr, sp.Symbol):
+        return Size(1, ((expr, 1),), 1), Size()
+    if expr.is_Pow:
+        return _measure_small_power(expr) if expr.base.is_Symbol else measure_power(expr.base, expr.exp, depth + 1)
+    if expr.is_Mul or expr.is_Add:
+        parts = [measure(arg, depth + 1) for arg in expr.args]
+        return measure_product(parts) if expr.is_Mul else measure_sum(parts)
+    if expr in (sp.nan, sp.zoo, sp.oo, -sp.oo):
+        raise InputError(f"{expr} is not a finite number. Give a number or a formula.")
+    raise InputError(
+        f"{shorten(str(expr))} is not rational. Use a new parameter in its place, or a fraction close to it."
+    )
+
+
+@functools.lru_cache(maxsize=1024)
+def _measure_small_power(expr: sp.Pow) -> tuple[Size, Size]:
+    return measure_power(expr.base, expr.exp)
+
+
+def measure_product(parts: list[tuple[Size, Size]]) -> tuple[Size, Size]:
+    return _product([top for top, _ in parts]), _product([bottom for _, bottom in parts])
+
+
+def measure_sum(parts: list[tuple[Size, Size]]) -> tuple[Size, Size]:
+    # Equal numbers below the line are one denominator; equal bounds on polynomials need not be.
+    numbers = {bottom for _, bottom in parts if not bottom.degree}
+    bottom = _product([*numbers, *(bottom for _, bottom in parts if bottom.degree)])
+    return _product([_sum([top for top, _ in parts]), bottom]), bottom

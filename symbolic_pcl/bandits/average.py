@@ -1,0 +1,92 @@
+"""The time average as a limit: every quantity is a polynomial in a discount rate that falls to zero.
+
+A polynomial then has the sign of its first nonzero coefficient. That is its sign for every discount
+factor close enough to 1, so no chain needs to have a single recurrent class.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+
+from ..algebra.rings import Poly, Ratio, Ring, multiply, product
+from ..signs.conditions import ZERO, only
+from ..signs.points import Point
+from ..signs.space import Need, Space
+
+
+class Vanishing:
+    """The parameters' ring with the rate as one more symbol."""
+
+    def __init__(self, space: Space[object]) -> None:
+        self.space, self.parameters = space, space.ring
+        self.ring = Ring((*self.parameters.symbols, sp.Dummy("alpha")))
+        self.rate = self.ring.gens[-1]
+        self._series: dict[int, tuple[Poly, list[Poly]]] = {}
+
+    def lift(self, poly: Poly) -> Poly:
+        return self.ring.from_terms({(*powers, 0): c for powers, c in self.parameters.terms(poly)})
+
+    def expand(self, poly: Poly) -> list[Poly]:
+        """The coefficients of the powers of the rate, lowest first."""
+        if not self.parameters.size:
+            return list(poly.coeffs())
+        found: list[dict[tuple[int, ...], Poly]] = [{} for _ in range(poly.degrees()[-1] + 1)]
+        for powers, coefficient in self.ring.terms(poly):
+            found[powers[-1]][powers[:-1]] = coefficient
+        return [self.parameters.from_terms(terms) for terms in found]
+
+    def series(self, poly: Poly) -> list[Poly]:
+        if not self.parameters.size:
+            return self.expand(poly)
+        if id(poly) not in self._series:
+            self._series[id(poly)] = poly, self.expand(poly)
+        return self._series[id(poly)][1]
+
+    def needs(self, need: Need, point: Point, below: int | None = None) -> Iterator[Need]:
+        """Signs of coefficients that hold at the point and give the need, looking only `below` some order."""
+        terms = [(order, c) for order, c in enumerate(self.series(need.poly)[:below]) if c]
+        for position, (order, coefficient) in enumerate(terms):
+            about = (f"the term of order {order} in the numerator of ", need.about)
+            if sign := point.sign(coefficient):
+                last = position == len(terms) - 1 and below is None
+                yield Need(coefficient, need.signs if last else only(sign), about)
+                return
+            yield Need(coefficient, ZERO, about)
+
+    def limit(self, top: Sequence[Poly], bottom: Sequence[Poly], point: Point | None) -> tuple[sp.Expr, int]:
+        """The limit of a ratio of products, at and around a point or else in general, and the denominator's order."""
+
+        def leading(polys: Sequence[Poly]) -> tuple[int, Poly]:
+            firsts = [
+                next(
+                    ((k, c) for k, c in enumerate(self.series(p)) if (point.sign(c) if point else c)),
+                    (0, self.parameters.zero),
+                )
+                for p in polys
+            ]
+            return sum(order for order, _ in firsts), product((c for _, c in firsts), self.parameters.one)
+
+        (high, num), (low, den) = leading(top), leading(bottom)
+        if num and high < low:
+            sign = point.sign(multiply(num, den)) if point else sp.sign(self.space.write(Ratio(num, den)))
+            return sp.oo * sign, low
+        series = self.series(top[0])
+        if len(top) == 1 and low < len(series):  # also right where this coefficient happens to vanish at the point
+            return self.space.write(Ratio(series[low], den)), low
+        return self.space.write(Ratio(num if high == low else self.parameters.zero, den)), low
+
+
+class LimitProbe:
+    """Signs at a point of the parameters, for all small enough rates."""
+
+    def __init__(self, vanishing: Vanishing, point: Point) -> None:
+        self._vanishing, self._point = vanishing, point
+
+    def _leading(self, series: list[Poly]) -> int:
+        return next(filter(None, map(self._point.sign, series)), 0)
+
+    def sign(self, poly: Poly) -> int:
+        return self._leading(self._vanishing.series(poly))
+
+    def cross(self, a: Poly, b: Poly, c: Poly, d: Poly) -> int:
+        return self._leading(self._vanishing.expand(multiply(a, b) - multiply(c, d)))

@@ -1,0 +1,175 @@
+"""Marginal work A^S and marginal cost c^S of an arm, as polynomials over one determinant.
+
+Let B_a be I - beta P_a, or alpha I - Q_a, and let M take row e from B_1 if e is in S and from B_0 if not.
+If w is the work of the S-active policy, V^S = M^-1 w (36-37), and A^S = w_1 - w_0 + (B_0 - B_1) V^S (38).
+With rewards in place of work the same formula gives c^S, the cost saved by acting once; c^N is the
+normalized passive cost of (35). det M is positive on the whole domain.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from ..algebra import linear
+from ..algebra.linear import Row, cross, dot
+from ..algebra.rings import Poly, Ratio, Ring, lcm, multiply
+from ..budget import checkpoint
+from ..polyhedra.greedy import Marginals, Source
+from ..signs.space import Space
+from .average import Vanishing
+from .inputs import ArmData
+
+Solver = Callable[[Ring, Sequence[Row], Sequence[Sequence[Poly]]], tuple[Poly, list[list[Poly]]]]
+
+
+class System:
+    """The matrices and right-hand sides above, with each row cleared of denominators by a positive factor."""
+
+    def __init__(self, data: ArmData, space: Space[Any]) -> None:
+        self.vanishing = Vanishing(space) if data.average else None
+        self.ring = self.vanishing.ring if self.vanishing else space.ring
+        self.size = len(data.states)
+        lift = self.vanishing.lift if self.vanishing else lambda poly: poly
+        ratio, one = space.ring.ratio, space.ring.one
+        diagonal, factor = (
+            (ratio(data.discount), ratio(sp.S.One)) if data.continuous else (ratio(sp.S.One), ratio(data.discount))
+        )
+
+        @functools.cache
+        def entry(value: sp.Expr, on_diagonal: bool) -> Ratio:
+            return (diagonal if on_diagonal else ratio(sp.S.Zero)) - factor * ratio(value)
+
+        def clearing(ratios: Sequence[Ratio]) -> Poly:
+            return space.clearing(functools.reduce(lcm, (found.den for found in ratios), one))
+
+        sides = [[[ratio(value) for value in row] for row in side] for side in (data.work, data.costs)]
+        unit = clearing([value for side in sides for row in side for value in row])
+        self.unit = lift(unit)
+        self.rows: list[list[dict[int, Poly]]] = [[], []]
+        self.sides: list[list[list[Poly]]] = [[[], []], [[], []]]
+        """By quantity (work, reward), then action, then state."""
+        self.scale: list[Poly] = []
+        for e in range(self.size):
+            checkpoint()
+            pair = [
+                {j: entry(value, j == e) for j, value in enumerate(matrix[e]) if j == e or value is not sp.S.Zero}
+                for matrix in data.matrices
+            ]
+            multiplier = clearing([*pair[0].values(), *pair[1].values()])
+            self.scale.append(lift(multiply(multiplier, unit)))
+            for action, row in enumerate(pair):
+                cleared = {j: lift(value.over(multiplier)) for j, value in row.items()}
+                if self.vanishing:
+                    cleared[e] += self.vanishing.rate * lift(multiplier)
+                self.rows[action].append(cleared)
+                for quantity, sign in enumerate((1, -1)):
+                    self.sides[quantity][action].append(
+                        lift(sign * multiply(sides[quantity][action][e].over(unit), multiplier))
+                    )
+        zero = self.ring.zero
+        self.change = [
+            {j: value for j in passive.keys() | active.keys() if (value := passive.get(j, zero) - active.get(j, zero))}
+            for passive, active in zip(*self.rows, strict=True)
+        ]
+
+    def values(
+        self, passive: frozenset[int], solve: Solver, more: Sequence[Sequence[Poly]] = ()
+    ) -> tuple[Poly, list[list[Poly]]]:
+        """det M, and the numerators over `det * unit` of the total work and the total reward."""
+        actions = [int(e not in passive) for e in range(self.size)]
+        rows = [self.rows[action][e] for e, action in enumerate(actions)]
+        columns = [[side[action][e] for e, action in enumerate(actions)] for side in self.sides]
+        return solve(self.ring, rows, [*columns, *more])
+
+    def marginals(self, det: Poly, values: Sequence[Sequence[Poly]]) -> Marginals:
+        work, cost = (
+            [
+                multiply(det, side[1][e] - side[0][e]) + dot(self.change[e], value, self.ring.zero)
+                for e in range(self.size)
+            ]
+            for side, value in zip(self.sides, values, strict=False)
+        )
+        return Marginals(work, cost, det, self.scale)
+
+    def is_sparse(self) -> bool:
+        """Whether a fresh elimination for each set costs less than updating the tableau."""
+        upper: list[set[int]] = []
+        products = 0
+        for i in range(self.size):
+            row = {*self.rows[0][i], *self.rows[1][i]}
+            while (k := min(row)) < i:
+                row = (row | upper[k]) - {k}
+                products += len(row)
+                if products > self.size**2:
+                    return False
+            upper.append(row)
+        return True
+
+
+class Fresh:
+    """Solves anew for each set."""
+
+    def __init__(self, system: System, solve: Solver) -> None:
+        self._system, self._solve = system, solve
+        self._known: dict[frozenset[int], Marginals] = {}
+
+    def __call__(self, removed: tuple[int, ...]) -> Marginals:
+        if (passive := frozenset(removed)) not in self._known:
+            checkpoint(sets=1)
+            self._known[passive] = self._system.marginals(*self._system.values(passive, self._solve))
+        return self._known[passive]
+
+
+class Pivot(NamedTuple):
+    """Resting state `k`: its column of the tableau, and the determinant before and after."""
+
+    k: int
+    column: list[Poly]
+    before: Poly
+    after: Poly
+
+    def apply(self, vector: Sequence[Poly]) -> list[Poly]:
+        checkpoint()
+        lead = vector[self.k]
+        return [
+            cross(entry, self.after, other, lead, self.before) for entry, other in zip(vector, self.column, strict=True)
+        ]
+
+
+class Tableau:
+    """Resting one more state changes one row of M, so one pivot on (B_0 - B_1) M^-1 gives the next marginals.
+
+    Only the column that is pivoted on is brought up to date, through the pivots that led to its set.
+    """
+
+    def __init__(self, system: System) -> None:
+        n, ring = system.size, system.ring
+        units = [[ring.one if i == j else ring.zero for i in range(n)] for j in range(n)]
+        det, solved = system.values(frozenset(), linear.solve, units)
+        self._columns = linear.apply(ring, system.change, solved[2:])
+        self._known: dict[frozenset[int], tuple[Marginals, tuple[Pivot, ...]]] = {
+            frozenset(): (system.marginals(det, solved), ())
+        }
+
+    def __call__(self, removed: tuple[int, ...]) -> Marginals:
+        start = next(size for size in range(len(removed), -1, -1) if frozenset(removed[:size]) in self._known)
+        marginals, pivots = self._known[frozenset(removed[:start])]
+        for position in range(start, len(removed)):
+            checkpoint(sets=1)
+            k = removed[position]
+            column = functools.reduce(lambda vector, pivot: pivot.apply(vector), pivots, self._columns[k])
+            pivot = Pivot(k, column, marginals.det, marginals.det + column[k])
+            work, cost = (
+                pivot.apply([side[e] for e in range(len(column))]) for side in (marginals.work, marginals.cost)
+            )
+            marginals, pivots = Marginals(work, cost, pivot.after, marginals.scale), (*pivots, pivot)
+            self._known[frozenset(removed[: position + 1])] = marginals, pivots
+        return marginals
+
+
+def tuned_source(system: System) -> Source:
+    return Fresh(system, linear.solve) if system.is_sparse() else Tableau(system)

@@ -1,0 +1,99 @@
+"""Why an arm is not indexable, in numbers that anyone can check."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.numbers import to_fmpq, to_rational
+from ..algebra.roots import between
+from ..display.pages import Page
+from ..display.parts import EQUALS, Label, Named, Part, listed
+from ..display.shown import Shown
+from ..errors import CheckError
+from ..signs.verdict import Values
+from .bellman import Bellman, near_average
+from .inputs import ArmData
+
+
+@dataclass(frozen=True, repr=False)
+class Witness(Shown):
+    """A state that breaks Definition 8 at `point`, with the discount factor or rate `discount`.
+
+    `kind` is "returns" if it is passive at the penalty `passive_at` and active at the higher `active_at`;
+    otherwise "never-active" or "never-passive". For the time average, `discount` is a number near it.
+    """
+
+    state: Hashable
+    kind: str
+    passive_at: sp.Expr | None
+    active_at: sp.Expr | None
+    point: Values
+    discount: sp.Expr
+    _near: str = ""
+
+    def _write(self, page: Page) -> None:
+        setting: list[list[Part]] = [self.point._parts()] if self.point else []
+        setting += [[Named(self._near), EQUALS, self.discount]] if self._near else []
+        start: list[Part] = [
+            "Witness: ",
+            *(["at ", *listed(setting), ", "] if setting else []),
+            "state ",
+            Label(self.state),
+        ]
+        if self.kind == "returns":
+            page.line(
+                *start,
+                " is passive at the penalty ",
+                self.passive_at,
+                " and active at the higher penalty ",
+                self.active_at,
+                ".",
+            )
+        elif self.kind == "never-active":
+            page.line(*start, " never switches: resting is optimal there at every penalty.")
+        else:
+            page.line(*start, " never switches: acting is strictly better there at every penalty.")
+
+
+def _inside(bellman: Bellman, start: Any, end: Any) -> sp.Expr:
+    """A simple penalty in an open segment, or the point itself."""
+    low: Any
+    high: Any
+    low, high = (None if value is None else bellman.field.to_sympy(value) for value in (start, end))
+    if low is not None and low == high:
+        return low
+    if all(value is None or value.is_Rational for value in (low, high)):
+        return to_rational(between(*(None if value is None else to_fmpq(value) for value in (low, high))))
+    return high - 1 if low is None else low + 1 if high is None else (low + high) / 2
+
+
+def _breach(bellman: Bellman) -> tuple[int, str, sp.Expr | None, sp.Expr | None] | None:
+    found = []
+    for e in bellman.controllable:
+        history = bellman.history(e)
+        resting = [i for i, (_, _, active) in enumerate(history) if not active]
+        back = next((i for i, (_, _, active) in enumerate(history) if active and resting and i > resting[0]), None)
+        if back is not None:
+            before = [history[i][:2] for i in resting if i < back]
+            passive = next((span for span in before if span[0] is None or span[0] != span[1]), before[0])
+            return e, "returns", _inside(bellman, *passive), _inside(bellman, *history[back][:2])
+        if len(resting) in (0, len(history)):
+            found.append((e, "never-active" if resting else "never-passive", None, None))
+    return found[0] if found else None
+
+
+def find_witness(data: ArmData, point: Mapping[sp.Symbol, sp.Expr]) -> Witness:
+    for distance in near_average() if data.average else [None]:
+        bellman = Bellman(data, point, distance)
+        if breach := _breach(bellman):
+            e, kind, passive, active = breach
+            near = ("alpha" if data.continuous else "beta") if data.average else ""
+            discount = bellman.field.to_sympy(bellman.number(bellman.discount))
+            return Witness(data.states[e], kind, passive, active, Values(point), discount, near)
+    raise CheckError(
+        f"Bellman's equation finds the arm indexable at {Values(point)!r}, against the result. Please report this."
+    )

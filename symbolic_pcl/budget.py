@@ -1,0 +1,156 @@
+"""The time limit and the progress bar of a long computation.
+
+Loops call `checkpoint()`. A call that cannot do so goes through `interruptible`.
+"""
+
+import contextlib
+import ctypes
+import math
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from numbers import Real
+from typing import Any, TypeVar
+
+from .errors import InputError, UndecidedError
+
+T = TypeVar("T")
+QUIET_SECONDS = 2.0
+
+
+class Exhausted(UndecidedError):
+    """The work cannot go on. The message is the reason that an undecided case reports."""
+
+
+class TooLarge(Exhausted):
+    """A polynomial is past the working limits. Other routes to the answer may still be open."""
+
+
+class Budget:
+    """A deadline, with a count of the work done for the progress bar."""
+
+    def __init__(self, seconds: float, progress: bool | None) -> None:
+        self.seconds = seconds
+        self.start = time.monotonic()
+        self.stop = seconds
+        self.cases = 0
+        self._bar: Any = None
+        self._sets = 0
+        watched = progress or (progress is None and _someone_is_watching())
+        self._next_draw = (0 if progress else QUIET_SECONDS) if watched else math.inf
+
+    def check(self, sets: int) -> None:
+        self._sets += sets
+        elapsed = time.monotonic() - self.start
+        if elapsed >= self._next_draw:
+            self._next_draw = elapsed + 0.2
+            self._draw()
+        if elapsed >= self.stop:
+            raise Exhausted(f"the timeout of {self.seconds:g} s was reached; raise `timeout`")
+
+    def _draw(self) -> None:
+        if self._bar is None:
+            with warnings.catch_warnings():  # without ipywidgets it warns, then draws as text
+                warnings.simplefilter("ignore")
+                from tqdm.auto import tqdm
+
+            layout = "{desc} |{bar:20}| {elapsed}" + (" of the time allowed" if self.seconds < math.inf else "")
+            total = self.seconds if self.seconds < math.inf else None
+            self._bar = tqdm(total=total, leave=False, bar_format=layout)
+        self._bar.n = min(time.monotonic() - self.start, self.seconds)
+        self._bar.set_description_str(f"sets solved: {self._sets}, cases proved: {self.cases}")
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._draw()
+            self._bar.close()
+
+
+_current: ContextVar[Budget | None] = ContextVar("budget", default=None)
+
+
+def _someone_is_watching() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+@contextlib.contextmanager
+def time_limit(seconds: float | None, progress: bool | None = False) -> Iterator[None]:
+    """Within this block, `checkpoint` raises `Exhausted` once the seconds have passed."""
+    if seconds is not None and not (isinstance(seconds, Real) and seconds >= 0):
+        raise InputError(f"timeout: got {seconds!r}. Give a number of seconds, or None for no limit.")
+    budget = Budget(math.inf if seconds is None else float(seconds), progress)
+    token = _current.set(budget)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+        budget.close()
+
+
+@contextlib.contextmanager
+def _stopping(when: Callable[[Budget], float]) -> Iterator[None]:
+    budget = _current.get() or Budget(math.inf, False)
+    token, before = _current.set(budget), budget.stop
+    budget.stop = when(budget)
+    try:
+        yield
+    finally:
+        budget.stop = before
+        _current.reset(token)
+
+
+def unhurried() -> contextlib.AbstractContextManager[None]:
+    """Suspend the limit, for the short work of writing down what was proved."""
+    return _stopping(lambda budget: math.inf)
+
+
+def at_most(seconds: float) -> contextlib.AbstractContextManager[None]:
+    """Tighten the limit, for work that is optional."""
+    return _stopping(lambda budget: min(budget.stop, time.monotonic() - budget.start + seconds))
+
+
+def checkpoint(sets: int = 0) -> None:
+    """Stop if time is up. `sets` counts newly solved sets for the progress bar."""
+    if (budget := _current.get()) is not None:
+        budget.check(sets)
+
+
+def report_cases(count: int) -> None:
+    if (budget := _current.get()) is not None:
+        budget.cases = count
+
+
+def interruptible(work: Callable[[], T], cancel: Callable[[], None] | None = None) -> T:
+    """Run `work` in a thread, so that a timeout or Ctrl-C need not wait for it.
+
+    `cancel` stops foreign code. Without it the work must be Python code, which an exception stops.
+    """
+    outcome: dict[str, Any] = {}
+    finished = threading.Event()
+
+    def run() -> None:
+        try:
+            outcome["value"] = work()
+        except BaseException as error:
+            outcome["error"] = error
+        finished.set()
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    try:
+        while not finished.wait(0.05):
+            checkpoint()
+    except BaseException:
+        if cancel is not None:
+            cancel()
+        elif not finished.is_set():
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(SystemExit))
+        thread.join(1)
+        raise
+    if "error" in outcome:
+        raise outcome["error"]
+    value: T = outcome["value"]
+    return value

@@ -1,0 +1,79 @@
+"""Text from files however they were saved, and files written whole or not at all."""
+
+import codecs
+import os
+import shutil
+import uuid
+from pathlib import Path
+
+from .. import limits
+from ..errors import InputError, LimitError
+
+MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+]
+CODE_PAGES = ("cp1252", "cp1253")
+"""Windows' Western and Greek code pages. Formulas can only be valid in one, or mean the same in both."""
+
+
+def readings(path: Path, encoding: str | None = None) -> list[tuple[str, str | None]]:
+    """The file's text, with plain line ends. If its encoding has to be guessed, each guess with its name."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read it: {getattr(error, 'strerror', error)}. Check the file name.") from None
+    if len(data) > limits.FILE_BYTES:
+        raise LimitError(f"it is larger than {limits.FILE_BYTES // 10**6} MB. Use a smaller model.")
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x93NUMPY", b"\x1f\x8b")):
+        raise InputError("it is a workbook or another binary file. Save it as text: a matrix as CSV.")
+    known = next((name for mark, name in MARKS if data.startswith(mark)), None)
+    if known is None and b"\0" in data:
+        known = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    found: list[tuple[str, str | None]] = []
+    for name in [known] if known else ["utf-8", *([encoding] if encoding else CODE_PAGES)]:
+        try:
+            text = data.decode(name).lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        except UnicodeError:
+            continue
+        except LookupError:
+            raise InputError(f"there is no encoding {name!r}. Give one such as cp1250.") from None
+        if name in (known, "utf-8", encoding):
+            return [(text, None)]
+        found.append((text, name))
+    if not found:
+        raise InputError("it is not text in a known encoding. Save it as UTF-8.")
+    return found
+
+
+def check_target(path: Path, inputs: tuple[Path, ...]) -> None:
+    """Refuse, before any work, a place that cannot be written or that holds the model."""
+    if path.is_dir() or not path.resolve().parent.is_dir():
+        raise InputError(f"{path}: this is a folder, or its folder does not exist. Give the name of a file.")
+    if path.exists() and any(path.samefile(source) for source in inputs):
+        raise InputError(f"{path}: the model is read from this file. Give another name for the output.")
+
+
+def write_atomically(path: Path, text: str) -> None:
+    """A reader sees the old file or the new one, never a part."""
+    target = path.resolve()
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            path.write_text(text, encoding="utf-8")
+            return
+        with draft.open("x", encoding="utf-8", newline="\n") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}. Choose another place.") from None
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,73 @@
+"""TOML and JSON, read with exact decimals and forgiving of what editors do to text."""
+
+import json
+import re
+import tomllib
+from decimal import Decimal, DecimalException
+from typing import Any
+
+from .. import limits
+from ..algebra.names import spell
+from ..errors import InputError, LimitError, shorten
+
+QUOTED = re.compile(r'"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*+"|\'[^\'\n]*\'|#.*|([^\x00-\x7f]+)')
+TYPOGRAPHY = str.maketrans("−–“”„‘’", '--"""\'\'', "\u200b\ufeff")
+
+
+def _plain(text: str) -> str:
+    """Outside strings and comments, Unicode signs, spaces, quotes and Greek keys become ASCII."""
+    if text.isascii():
+        return text
+    return QUOTED.sub(lambda match: _ascii(match[1]) if match[1] else match[0], text)
+
+
+def _ascii(run: str) -> str:
+    return "".join(
+        " " if c.isspace() else spell(c) if c.isalpha() or "₀" <= c <= "₉" else c for c in run.translate(TYPOGRAPHY)
+    )
+
+
+def _pairs(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise InputError(f"the key {shorten(key)!r} appears twice. Keep one.")
+        found[key] = value
+    return found
+
+
+def parse(text: str, suffix: str) -> dict[str, Any]:
+    """The top-level table of a model file."""
+    is_json = suffix.lower() == ".json" or (suffix.lower() != ".toml" and text.lstrip().startswith("{"))
+    text = _plain(text)
+    if re.search(rf"(?<![.\w])(?:[\w-]++\.){{{limits.NESTING}}}", text):
+        raise LimitError(f"it is nested more than {limits.NESTING} deep. A model needs only lists of lists.")
+    try:
+        data = (
+            json.loads(text, parse_float=Decimal, object_pairs_hook=_pairs, strict=False)
+            if is_json
+            else tomllib.loads(text, parse_float=Decimal)
+        )
+    except RecursionError:
+        raise LimitError(f"it is nested more than {limits.NESTING} deep. A model needs only lists of lists.") from None
+    except (json.JSONDecodeError, tomllib.TOMLDecodeError) as error:
+        raise InputError(
+            f"it is not valid {'JSON' if is_json else 'TOML'}: {error}. {_advice(text, str(error), is_json)}"
+        ) from None
+    except InputError:
+        raise
+    except (ValueError, DecimalException):
+        raise LimitError("a number has too many digits for the file format. Put it in quotes, or round it.") from None
+    if not isinstance(data, dict):
+        raise InputError("it is not a table of keys. `symbolic-pcl example section6` prints a model file.")
+    return data
+
+
+def _advice(text: str, message: str, is_json: bool) -> str:
+    place = re.search(r"line (\d+)", message)
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    if "\\" in line:
+        return "Double each backslash of LaTeX." if is_json else "Put LaTeX in single quotes."
+    if re.search(r"[0-9][/*]|[\[,=]\s*[A-Za-z.]", re.sub(r"\"[^\"]*\"|'[^']*'", '""', line[:2000])):
+        return 'Put fractions, names and formulas in quotes, as in "1/2", and write 0.5 for .5.'
+    return "Check the brackets, commas and quotes there."

@@ -1,0 +1,79 @@
+"""Users' text and parameter names in LaTeX that pdfTeX, KaTeX and MathJax all accept."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from ..algebra.names import ACCENTS, GREEK, GREEK_NAMES, key
+
+# Special characters are set in math mode: the three disagree about escapes inside \text.
+SPECIAL = {
+    **{character: "\\" + character for character in "_%&#${}"},
+    **{letter: f"\\{name}" for letter, name in GREEK.items()},
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
+    **{character: character for character in "<>|[]"},
+    "\\": r"\backslash",
+    "~": r"\sim",
+    "^": r"\wedge",
+    '"': "{}''",
+    "`": r"{}^{\backprime}",
+    "ς": r"\varsigma",
+    "−": "-",
+    "≤": r"\le",
+    "≥": r"\ge",
+    "≠": r"\ne",
+    "∞": r"\infty",
+    "→": r"\to",
+    "×": r"\times",
+    "–": "-",
+}
+MARKS = dict(
+    zip(
+        "\u0301\u0300\u0302\u0303\u0308\u030c\u0304",
+        ["acute", "grave", "hat", "tilde", "ddot", "check", "bar"],
+        strict=True,
+    )
+)
+PLAIN = re.compile(r"[A-Za-z0-9 .,:;!?'()+*/=@-]+")
+
+
+def _pieces(text: str) -> Iterator[tuple[bool, str]]:
+    """Runs of plain text (True), and math-mode code for every other character (False)."""
+    text = re.sub(r"\s", " ", unicodedata.normalize("NFKC", text))
+    for match in re.finditer(f"({PLAIN.pattern})|.", text):
+        piece = match[0]
+        base, *marks = list(unicodedata.normalize("NFD", piece))
+        if match[1]:
+            yield True, piece
+        elif piece in SPECIAL:
+            yield False, "{" + SPECIAL[piece] + "}"
+        elif len(marks) == 1 and marks[0] in MARKS and (base.isascii() or base in SPECIAL):
+            yield False, f"\\{MARKS[marks[0]]}{{{in_math(base)}}}"
+        else:
+            yield False, rf"\text{{(U+{ord(piece):04X})}}"
+
+
+def in_math(text: str) -> str:
+    return "".join(rf"\text{{{piece}}}" if plain else piece for plain, piece in _pieces(text))
+
+
+def in_text(text: str) -> str:
+    return "".join(piece if plain else f"${piece}$" for plain, piece in _pieces(text))
+
+
+def symbol_latex(name: str) -> str:
+    """`lambda_1` as a Greek letter with a subscript, `mubar` with a bar, `cost` as one italic word."""
+    head, *below = key(name).split("_")
+    if not all(re.fullmatch("[A-Za-z0-9]+", word) for word in (head, *below)):
+        return "{" + in_math(name) + "}"
+    return _word(head, "mathit") + ("_{" + ",".join(_word(word, "mathrm") for word in below) + "}" if below else "")
+
+
+def _word(word: str, font: str) -> str:
+    for accent in ACCENTS:
+        base = word.removesuffix(accent)
+        if font == "mathit" and base != word and (len(base) == 1 or base in GREEK_NAMES):
+            return f"\\{accent}{{{_word(base, font)}}}"
+    if word in GREEK_NAMES:
+        return f"\\{word}"
+    return word if len(word) == 1 or word.isdigit() else f"\\{font}{{{word}}}"

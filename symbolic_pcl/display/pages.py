@@ -1,0 +1,321 @@
+"""A page: headings, lines and formulas, written once and rendered for a terminal, a notebook or TeX."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
+
+import sympy as sp
+
+from .escape import in_math, in_text, symbol_latex
+from .formulas import LatexPrinter, TextPrinter, width
+from .parts import COMMA, EQUALS, Label, Labels, Math, Named, Part, listed
+
+T = TypeVar("T")
+LETTERS = {
+    "root": ["r", "z", "w", "zeta", "xi"],
+    "long": ["F", "G", "H", "Phi", "Psi"],
+    "set": ["S", "T", "U", "Sigma"],
+}
+NOTATION = {"Chat": r"\hat{C}^{0}", "theta0": r"\theta^{0}"} | {f"{x}{a}": f"{x}^{{{a}}}" for x in "Cx" for a in "01"}
+SHOWN_LABELS = 20
+
+
+class Page:
+    """The text page, and the logic that all pages share.
+
+    What is too long to stand in place gets a name, which is defined below its first use.
+    `taken` holds the letters that such names must avoid.
+    """
+
+    def __init__(self, *, abridge: bool, taken: set[str], names: Mapping[str, str] | None = None) -> None:
+        self.abridge = abridge
+        self.advises = True
+        self.names = names or {}
+        self.letters = {
+            kind: next((letter for letter in letters if letter not in taken), kind) for kind, letters in LETTERS.items()
+        }
+        self.printer = self._printer()
+        self.lines: list[str] = []
+        self.defined: dict[str, dict[Any, sp.Symbol]] = {kind: {} for kind in LETTERS}
+        self._pending: list[tuple[str, Any]] = []
+
+    def heading(self, *parts: Part) -> None:
+        self._heading(parts)
+        self._define()
+
+    def line(self, *parts: Part, indent: bool = False) -> None:
+        self._line(parts, indent)
+        self._define()
+
+    def formulas(self, items: Sequence[T], row: Callable[[T], tuple[Part, sp.Basic]], shown: int = 12) -> None:
+        """Equations `name = value`, one below the other."""
+        rows: list[tuple[Part, list[Part]]] = []
+        for name, value in map(row, items[:shown] if self.abridge else items):
+            if isinstance(value, sp.Piecewise):
+                branches = value.args[:shown] if self.abridge else value.args
+                self.printer.abridged |= len(branches) < len(value.args)
+                rows += [(name, [branch, "  if ", condition]) for branch, condition in branches]
+            else:
+                rows.append((name, [value, *self._rounded(value)]))
+        self._formulas(rows)
+        self._define()
+        self._say_omitted(len(items) - shown)
+
+    def matrix(self, name: Part, rows: Sequence[Sequence[sp.Expr]], labels: Sequence[Any]) -> None:
+        """A square matrix: as an array where that fits, else as the nonzero entries of each row."""
+        if len(rows) <= 10 and self._array(name, [[self.printer(entry) for entry in row] for row in rows]):
+            self._define()
+            return
+        self.line(name, ", by its nonzero entries:")
+        for label, row in self.some(list(zip(labels, rows, strict=True)), 6):
+            entries = [(to, entry) for to, entry in zip(labels, row, strict=True) if entry != 0]
+            cut = self.abridge and len(entries) > 6
+            self.printer.abridged |= cut
+            shown = listed([entry, " to ", Label(to)] for to, entry in (entries[:6] if cut else entries))
+            self.line("from ", Label(label), ": ", *(shown or ["none"]), ", ..." if cut else "", indent=True)
+
+    def vector(self, name: Part, entries: Sequence[sp.Expr]) -> None:
+        cut = self.abridge and len(entries) > 12
+        self.printer.abridged |= cut
+        shown = listed(([entry] for entry in (entries[:10] if cut else entries)), COMMA)
+        self.line(
+            name, EQUALS, Math("(", "("), *shown, *([COMMA, Math("...", r"\ldots")] if cut else []), Math(")", ")")
+        )
+
+    def some(self, items: Sequence[T], shown: int) -> Iterator[T]:
+        """All the items, or on an abridged page the first few and then a line that counts the rest."""
+        yield from items[:shown] if self.abridge else items
+        self._say_omitted(len(items) - shown)
+
+    def _say_omitted(self, count: int) -> None:
+        if self.abridge and count > 0:
+            self.printer.abridged = True
+            self.line(f"... and {count:,} more", indent=True)
+
+    def _name(self, kind: str, value: Any) -> sp.Symbol:
+        known = self.defined[kind]
+        if value not in known:
+            known[value] = sp.Dummy(f"{self.letters[kind]}_{len(known) + 1}")
+            self._pending.append((kind, value))
+        return known[value]
+
+    def _name_root(self, root: sp.Expr) -> str:
+        return self.printer(self._name("root", root))
+
+    def _define(self) -> None:
+        while self._pending:
+            kind, value = self._pending.pop(0)
+            name = self.defined[kind][value]
+            if kind == "root":
+                about = _about(self._decimal(value))
+                polynomial = value.poly.as_expr(sp.Dummy("x"))
+                self._line(("where ", name, about, " is a root of ", polynomial), True)
+            else:
+                self._line(("where ", name, EQUALS, value), True)
+
+    def _rounded(self, value: sp.Basic) -> list[Part]:
+        """A decimal beside a number whose size is hard to see."""
+        hard = value.q > 999 if value.is_Rational else value.has(sp.CRootOf) and value.is_number
+        return [_about(str(value.evalf(6)))] if hard else []
+
+    def _decimal(self, root: sp.Expr) -> str:
+        """Six digits, or as many as tell the root from those that the page has shown."""
+        digits = 6
+        while any(other != root and other.evalf(digits) == root.evalf(digits) for other in self.defined["root"]):
+            digits *= 2
+        return str(root.evalf(digits))
+
+    def _labels(self, labels: Labels, separator: str = ", ") -> str:
+        shown = [self._label(value) for value in (labels.values[: SHOWN_LABELS + 1] if self.abridge else labels.values)]
+        if self.abridge and len(shown) > SHOWN_LABELS:
+            self.printer.abridged = True
+            shown[SHOWN_LABELS - 2 :] = [self.printer.gap, self._label(labels.values[-1])]
+        return separator.join(shown)
+
+    def _superscript(self, labels: Labels) -> str:
+        is_short = len(labels.values) < 9 and sum(len(str(value)) + 1 for value in labels.values) <= 16
+        return self.part(labels) if is_short else self.printer(self._name("set", labels))
+
+    # What differs between targets.
+
+    def _printer(self) -> TextPrinter:
+        return TextPrinter(self._name_root, abridge=self.abridge)
+
+    def _label(self, value: Any) -> str:
+        return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
+
+    def part(self, part: Part) -> str:
+        match part:
+            case str():
+                return part
+            case Math():
+                return part.text
+            case Label():
+                return self._label(part.value)
+            case Labels():
+                return part.brackets[:1] + self._labels(part) + part.brackets[1:]
+            case Named(letter, below, above):
+                return (
+                    letter
+                    + (f"_{self.part(below)}" if below else "")
+                    + (f"^{self._superscript(above)}" if above else "")
+                )
+        return self.printer(part)
+
+    def _heading(self, parts: Sequence[Part]) -> None:
+        self.lines += [""] if self.lines else []
+        self._line(parts, False)
+
+    def _line(self, parts: Sequence[Part], indent: bool) -> None:
+        self.lines.append("  " * indent + "".join(map(self.part, parts)))
+
+    def _formulas(self, rows: Sequence[tuple[Part, list[Part]]]) -> None:
+        for name, value in rows:
+            self._line((name, EQUALS, *value), True)
+
+    def _array(self, name: Part, cells: list[list[str]]) -> bool:
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        if sum(widths) + 2 * len(widths) > 100:
+            return False
+        self._line((name, " ="), False)
+        self.lines += ["  [" + "  ".join(map(str.rjust, row, widths)) + "]" for row in cells]
+        return True
+
+    def result(self) -> str:
+        return "\n".join(self.lines)
+
+
+class NotebookPage(Page):
+    """One math-mode array, which KaTeX, MathJax and pdfTeX all accept."""
+
+    room = 50.0
+
+    def _printer(self) -> TextPrinter:
+        return LatexPrinter(self._name_root, abridge=self.abridge, names=self.names)
+
+    def _label(self, value: Any) -> str:
+        if isinstance(value, tuple):
+            return "(" + ",".join(map(self._label, value)) + ")"
+        if isinstance(value, int):
+            return str(int(value))
+        return "{*}" if value == "*" else in_math(str(value)) or "{}"
+
+    def part(self, part: Part) -> str:
+        match part:
+            case str():
+                return in_math(part)
+            case Math():
+                return f" {part.latex} "
+            case Labels((), "{}"):
+                return r"\varnothing "
+            case Labels(_, brackets):
+                opening, closing = {"{}": (r"\{", r"\}"), "()": "()", "": ("", "")}[brackets]
+                return (
+                    opening
+                    + self._labels(part, r",\allowbreak " if len(part.values) > 8 or len(str(part)) > 60 else ",")
+                    + closing
+                )
+            case Named(letter, below, above):
+                head = NOTATION.get(letter) or symbol_latex(
+                    self.names.get("index", letter) if letter == "gamma" else letter
+                )
+                head = f"{{{head}}}" if "_" in head else head
+                return (
+                    head
+                    + (f"_{{{self.part(below)}}}" if below else "")
+                    + (f"^{{{self._superscript(above)}}}" if above else " ")
+                )
+        return super().part(part)
+
+    def _heading(self, parts: Sequence[Part]) -> None:
+        row = "".join(
+            self.part(p).replace(r"\text{", r"\textbf{") if isinstance(p, str) else self.part(p) for p in parts
+        )
+        self._row(row, "1em")
+
+    def _line(self, parts: Sequence[Part], indent: bool) -> None:
+        row, used = "", 0.0
+        for part in parts:
+            for piece in re.findall(r"\s*\S+\s*|\s+", part) if isinstance(part, str) else [part]:
+                latex = self.part(piece)
+                size = 0.45 * len(piece) if isinstance(piece, str) else width(latex)
+                if used + size > self.room and used > 15 and not (isinstance(piece, str) and piece[0] in ".,:;)"):
+                    self._row(r"\quad " * indent + row)
+                    row, used, indent = "", 0.0, True
+                row, used = row + latex, used + size
+        self._row(r"\quad " * indent + row)
+
+    def _row(self, row: str, gap: str = "") -> None:
+        row = re.sub(r"(?<=\\text\{)[^{}]*(?:\}\\text\{[^{}]*)+", lambda run: run[0].replace("}\\text{", ""), row)
+        tall = r"\frac" in row or (self.lines and r"\frac" in self.lines[-1])
+        gap = gap or ("0.9em" if tall else "0.15em")
+        self.lines.append((rf"\\[{gap}] " if self.lines else "") + r"\displaystyle " + row)
+
+    def _pmatrix(self, cells: list[list[str]]) -> str | None:
+        if sum(max(map(width, column)) + 1 for column in zip(*cells, strict=True)) > self.room - 5:
+            return None
+        body = r" \\[0.3em] ".join(" & ".join(row) for row in cells)
+        return rf"\left(\begin{{array}}{{{'c' * len(cells)}}} {body} \end{{array}}\right)"
+
+    def _array(self, name: Part, cells: list[list[str]]) -> bool:
+        if (array := self._pmatrix(cells)) is not None:
+            self._row(f"{self.part(name)} = {array}", "1em")
+        return array is not None
+
+    def result(self) -> str:
+        return "\\begin{array}{l}\n" + "\n".join(self.lines) + "\n\\end{array}"
+
+
+class TexPage(NotebookPage):
+    """Paragraphs and displays for a paper, which fit the text width of the standard article class."""
+
+    room = 33.0
+
+    def _printer(self) -> TextPrinter:
+        return LatexPrinter(self._name_root, names=self.names, name_long=lambda value: self._name("long", value))
+
+    def _paragraph(self, parts: Sequence[Part]) -> str:
+        pieces = [in_text(p) if isinstance(p, str) else f"\0{self.part(p)}\1" for p in parts]
+        text = re.sub("\0([^\1]*)\1", _inline, "".join(pieces).replace("\1\0", " "))
+        return _wrapped(text)
+
+    def _heading(self, parts: Sequence[Part]) -> None:
+        self.lines.append(f"\\subsection*{{\\raggedright {self._paragraph(parts)}}}\n")
+
+    def _line(self, parts: Sequence[Part], indent: bool) -> None:
+        shape = r"\leftskip=1.5em " if indent else ""
+        self.lines.append(
+            f"{{\\raggedright{shape}\\lineskip=4pt\\lineskiplimit=4pt\\noindent {self._paragraph(parts)}\\par}}\\smallskip\n"
+        )
+
+    def _formulas(self, rows: Sequence[tuple[Part, list[Part]]]) -> None:
+        sides = [(self.part(name), "".join(map(self.part, value))) for name, value in rows]
+        if sides and sum(max(map(width, column)) for column in zip(*sides, strict=True)) < self.room - 2:
+            body = " \\\\\n".join(f"  {name} &= {value}" for name, value in sides)
+            self.lines.append(f"{{\\allowdisplaybreaks\\begin{{align*}}\n{body}\n\\end{{align*}}}}%")
+        else:
+            super()._formulas(rows)
+
+    def _array(self, name: Part, cells: list[list[str]]) -> bool:
+        if (array := self._pmatrix(cells)) is not None:
+            self.lines.append(f"\\[ {self.part(name)} = {array} \\]")
+        return array is not None
+
+    def result(self) -> str:
+        return re.sub(r"\n\n(\{\\allowdisplaybreaks|\\\[)", r"\n\1", "\n".join(self.lines))
+
+
+def _about(decimal: str) -> Math:
+    return Math(f" ~ {decimal}", r"\approx " + re.sub(r"e\+?(-?\d+)", r"\\cdot 10^{\1}", decimal))
+
+
+def _inline(match: re.Match[str]) -> str:
+    return "$" + (r"\displaystyle " if r"\frac" in match[1] else "") + match[1].strip() + "$"
+
+
+def _wrapped(text: str) -> str:
+    """TeX refuses very long source lines."""
+    return "\n".join(textwrap.wrap(text, 100, break_long_words=False, break_on_hyphens=False)).replace("\\\n", "\\ \n")

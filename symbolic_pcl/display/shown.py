@@ -1,0 +1,188 @@
+"""What every displayable object inherits, and the read-only mapping that results use for vectors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, Generic, TypeVar
+
+import sympy as sp
+
+from ..algebra.names import Scope, key
+from ..algebra.parser import parse_expression
+from ..algebra.reading import located
+from ..errors import InputError, UnknownKeyError, suggest
+from .pages import NotebookPage, Page, TexPage
+from .parts import Label, Labels, Named, Part
+
+T = TypeVar("T", bound="Shown")
+DOCUMENT = r"""\documentclass{article}
+\usepackage{amsmath,amssymb}
+\begin{document}
+
+%s
+
+\end{document}
+"""
+
+
+def render(
+    kind: type[Page], write: Callable[[Page], None], *, abridge: bool = False, names: Mapping[str, str] | None = None
+) -> str:
+    """Write a page. It is written again if a name that it made up is also a parameter's."""
+    taken: set[str] = set()
+    for _ in range(2):
+        page = kind(abridge=abridge, taken=taken, names=names)
+        write(page)
+        taken = page.printer.seen
+        if not any(page.defined[kind] and letter in taken for kind, letter in page.letters.items()):
+            break
+    if page.printer.abridged and page.advises:
+        page.line("Abridged. For all of it, use print(x.to_text()) or x.to_latex().")
+    return page.result()
+
+
+def sentence(*parts: Part) -> str:
+    """Parts as plain text for a message, with long formulas abridged."""
+
+    def write(page: Page) -> None:
+        page.advises = False
+        page.line(*parts)
+
+    return render(Page, write, abridge=True).replace("\n  ", " ")
+
+
+class Shown:
+    """Displays as mathematics in a notebook and as text in a terminal, and exports to LaTeX."""
+
+    def _write(self, page: Page) -> None:
+        raise NotImplementedError
+
+    def _write_document(self, page: Page) -> None:
+        self._write(page)
+
+    def _parameters(self) -> Sequence[sp.Symbol] | None:
+        """The symbols that can be renamed, if they are known without printing."""
+        return None
+
+    def __repr__(self) -> str:
+        return render(Page, self._write, abridge=True)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))
+
+    def _latex(self, printer: Any = None) -> str:
+        return render(NotebookPage, self._write, abridge=True)
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self._latex()}$"
+
+    def to_text(self) -> str:
+        """Plain text with nothing abridged."""
+        return render(Page, self._write)
+
+    def to_latex(self, *, document: bool = False, names: Mapping[Any, str] | None = None) -> str:
+        """A fragment that needs only amsmath and amssymb, or a whole document with the derivation.
+
+        `names` renames parameters, as in `{"beta": "delta", "c": r"\\bar c_1"}`. Its key `"index"` renames
+        the letter of the indices.
+        """
+        with located("names"):
+            renamed = read_names(names or {}, self._parameters())
+        body = render(TexPage, self._write_document if document else self._write, names=renamed)
+        return DOCUMENT % body if document else body
+
+
+def read_names(names: Mapping[Any, str], parameters: Sequence[sp.Symbol] | None) -> dict[str, str]:
+    scope = Scope(parameters or (), closed=parameters is not None)
+    renamed = {}
+    for old, new in names.items():
+        symbol = parse_expression(str(new), Scope())
+        if not symbol.is_Symbol:
+            raise InputError(f"{new!r} is not a name. Give a letter or a word, with a subscript if you like.")
+        renamed["index" if old == "index" else key(scope.resolve(str(old)).name)] = symbol.name
+    final = [key(renamed.get(key(symbol.name), symbol.name)) for symbol in scope.symbols]
+    if twice := [name for name in final if final.count(name) > 1]:
+        raise InputError(f"two parameters would both be called {twice[0]}. Give each a name of its own.")
+    return renamed
+
+
+class Vector(Shown, Mapping[Hashable, Any]):
+    """A read-only mapping from labels to SymPy expressions, each made when it is first read."""
+
+    def __init__(
+        self, letter: str, labels: Iterable[Hashable], value: Callable[[Any], Any], above: Labels | None = None
+    ) -> None:
+        self._letter, self._above, self._value = letter, above, value
+        self._labels = dict.fromkeys(labels)
+        self._values: dict[Hashable, Any] = {}
+
+    @classmethod
+    def of(cls, letter: str, values: Mapping[Any, Any], above: Labels | None = None) -> Vector:
+        vector = cls(letter, values, dict(values).__getitem__, above)
+        vector._values.update(values)
+        return vector
+
+    def __getitem__(self, label: Hashable) -> Any:
+        if label not in self._values:
+            if label not in self._labels:
+                raise UnknownKeyError(f"There is no {label!r} here. {suggest(label, self._labels)}")
+            self._values[label] = self._value(label)
+        return self._values[label]
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._labels)
+
+    def __len__(self) -> int:
+        return len(self._labels)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Vector.of, (self._letter, dict(self), self._above)
+
+    def _name(self, label: Hashable) -> Named:
+        if isinstance(label, frozenset) and self._letter in ("y", "b"):
+            return Named(
+                self._letter, None, Labels(tuple(sorted(label, key=lambda e: (str(type(e)), str(e).zfill(9)))))
+            )
+        return Named(self._letter, Label(label), self._above)
+
+    def _write(self, page: Page) -> None:
+        absent = tuple(label for label, value in self._values.items() if value is None)
+        labels = [label for label in self if label not in absent]
+        page.formulas(labels, lambda label: (self._name(label), self[label]))
+        if absent:
+            page.line("Uncontrollable, so without an index: ", Labels(absent, ""), indent=True)
+
+
+class Table(Mapping[Any, Any]):
+    """A plain read-only mapping that can be pickled."""
+
+    def __init__(self, values: Mapping[Any, Any]) -> None:
+        self._values = dict(values)
+
+    def __getitem__(self, label: Hashable) -> Any:
+        return self._values[label]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._values.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+
+class Listing(Shown, tuple[T, ...], Generic[T]):
+    """A tuple of displayable things that displays them in turn."""
+
+    _shown = 8
+
+    def _write(self, page: Page) -> None:
+        for item in page.some(self, self._shown):
+            item._write(page)

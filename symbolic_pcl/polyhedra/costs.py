@@ -1,0 +1,112 @@
+"""The feasible cost region (Definition 4), and the triangular systems (7) and (12) of one order."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from ..algebra.names import Scope
+from ..algebra.reading import read_vector
+from ..algebra.rings import Ratio
+from ..budget import Exhausted, at_most
+from ..display.parts import Label, Named
+from ..errors import InputError
+from ..signs.conditions import NONNEGATIVE, POSITIVE, Constraint, either, relation
+from ..signs.domain import defined
+from ..signs.verdict import Claim, judge
+from .families import Members, limited
+
+if TYPE_CHECKING:
+    from .weighted import WeightedGreedoid
+
+Weights = Callable[[Members], Mapping[Hashable, Ratio]]
+MERGED_ORDERS = 24
+
+
+def prefixes(order: Sequence[Hashable]) -> list[Members]:
+    return [frozenset(order[: size + 1]) for size in range(len(order))]
+
+
+def primal(order: Sequence[Hashable], weights: Weights, b: Callable[[Members], Ratio]) -> dict[Hashable, Ratio]:
+    """The solution x(e) of (7)."""
+    x: dict[Hashable, Ratio] = {}
+    for e, members in zip(order, prefixes(order), strict=True):
+        row, rest = weights(members), b(members)
+        for earlier, value in x.items():
+            rest -= row[earlier] * value
+        x[e] = rest / row[e]
+    return x
+
+
+def dual(order: Sequence[Hashable], weights: Weights, costs: Mapping[Hashable, Ratio]) -> dict[Members, Ratio]:
+    """The solution y(e) of (12), from the whole ground set down."""
+    y: dict[Members, Ratio] = {}
+    rest = dict(costs)
+    for e, members in reversed(list(zip(order, prefixes(order), strict=True))):
+        row = weights(members)
+        y[members] = rest[e] / row[e]
+        rest = {f: rest[f] - row[f] * y[members] for f in members}
+    return y
+
+
+def positivity(weighted: WeightedGreedoid, weights: Mapping[Members, Mapping[Hashable, sp.Expr]]) -> list[Claim]:
+    """The claims of (5) for some sets."""
+    return [
+        Claim(
+            weight,
+            POSITIVE,
+            (members, e),
+            ("The weight ", Named("A", Label(e), weighted.greedoid._labels(members)), " is not positive."),
+        )
+        for members, row in weights.items()
+        for e, weight in row.items()
+    ]
+
+
+def fresh_symbols(letter: str, labels: Sequence[Hashable], scope: Scope) -> tuple[sp.Symbol, ...]:
+    """A new symbol for each label, named after it if that gives distinct names, else after its position."""
+    by_label = ["_".join(re.findall("[A-Za-z0-9]+", str(label))) for label in labels]
+    for suffixes in (by_label, [str(i) for i in range(len(labels))]):
+        names = [f"{letter}_{suffix}" for suffix in suffixes]
+        if all(suffixes) and len(set(names)) == len(names) and not any(scope.find(name) for name in names):
+            return tuple(map(scope.resolve, names))
+    raise InputError(f"The names {letter}_e are in use as parameters. Pass symbols of your own.")
+
+
+def feasible_costs(weighted: WeightedGreedoid, order: Sequence[Hashable] | None, costs: Any) -> sp.Basic:
+    greedoid = weighted.greedoid
+    orders = limited(greedoid.strings(), "full ordered strings") if order is None else [greedoid._read_order(order)]
+    sets = dict.fromkeys(members for string in orders for members in prefixes(string))
+    for members in sets:
+        weighted._weights(members)
+    scope = weighted._scope_with(costs)
+    costs = fresh_symbols("C", greedoid.ground, scope) if costs is None else costs
+    vector = read_vector(costs, greedoid.ground, scope, "costs", noun="element")
+    weights = {members: weighted._weights_in(members, scope) for members in sets}
+    domain = weighted._domain(scope, defined(*vector))
+    if not (verdict := judge(domain, positivity(weighted, weights), ["the weights are positive (5)"])):
+        raise InputError(f"The region needs positive weights. Add assumptions that make them so.\n{verdict!r}")
+
+    space = domain.space()
+    ring = space.ring
+    ratios = {members: {e: ring.ratio(weight) for e, weight in row.items()} for members, row in weights.items()}
+    given = dict(zip(greedoid.ground, map(ring.ratio, vector), strict=True))
+    rises = [list(dual(string, ratios.__getitem__, given).values())[1:] for string in orders]
+    numerators = [[y.over(space.clearing(y.den)) for y in row] for row in rises]
+    if len(orders) <= MERGED_ORDERS:
+        try:
+            with at_most(20):
+                clauses = tuple(tuple(Constraint(ring.expr(poly), NONNEGATIVE) for poly in row) for row in numerators)
+                return space.describe(space.cells(clauses))
+        except Exhausted:
+            pass
+    return either(
+        [
+            relation(ring, poly, NONNEGATIVE) if (value := ring.constant(poly)) is None else sp.S(value >= 0)
+            for poly in row
+        ]
+        for row in numerators
+    )

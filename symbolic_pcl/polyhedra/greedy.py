@@ -1,0 +1,178 @@
+"""The adaptive-greedy algorithm of Figure 1, run at one point of the parameters.
+
+With the elements of S still in play, Figure 1 compares [C_e - sum of A_e y] / A_e^S. Adding the last
+index to each of these changes no comparison, and gives the index that e would get if it were chosen
+now. We write that candidate as c_e^S / A_e^S. A `Source` supplies both; bandits, queues and hand-given
+weights differ in nothing else.
+
+Elements are positions here. A run also lists the signs that its outcome rests on, so that the outcome
+can be proved on a region around the point.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from ..algebra.linear import cross
+from ..algebra.rings import Poly
+from ..budget import checkpoint
+from ..signs.conditions import ANY, NONNEGATIVE, POSITIVE, ZERO, Signs, only
+from ..signs.points import Probe
+from ..signs.space import Need
+
+Active: TypeAlias = frozenset[int]
+DEAD_ENDS = 256
+"""How many sets the search for a way through one tie may find closed before it stops."""
+
+
+class Quantity(NamedTuple):
+    """A weight A_e^S, a marginal cost c_e^S, a dual y^S, or the gain c_e^S - gamma A_e^S at k's candidate."""
+
+    kind: str
+    active: Active
+    element: int
+    other: int | None = None
+
+
+@dataclass(eq=False)
+class Marginals:
+    """A_e^S and c_e^S for one set S, as numerators over `det * scale[e]`, which is positive.
+
+    `det` divides every minor c_e A_k - c_k A_e.
+    """
+
+    work: Sequence[Poly] | Mapping[int, Poly]
+    cost: Sequence[Poly] | Mapping[int, Poly]
+    det: Poly
+    scale: Sequence[Poly] | Mapping[int, Poly]
+    _minors: dict[tuple[int, int], Poly] = field(default_factory=dict)
+
+    def minor(self, e: int, k: int) -> Poly:
+        if (e, k) not in self._minors:
+            checkpoint()
+            self._minors[e, k] = cross(self.cost[e], self.work[k], self.cost[k], self.work[e], self.det)
+        return self._minors[e, k]
+
+
+Source: TypeAlias = Callable[[tuple[int, ...]], Marginals]
+"""The marginals of the set that is left when these elements have been removed, in this order."""
+
+
+class Stage(NamedTuple):
+    """A set in play, with its marginals."""
+
+    active: Active
+    marginals: Marginals
+
+    def compare(self, probe: Probe, e: int, k: int) -> int:
+        """The sign of c_e A_k - c_k A_e: of e's candidate minus k's, if their weights have one sign."""
+        m = self.marginals
+        return probe.cross(m.cost[e], m.work[k], m.cost[k], m.work[e])
+
+    def lowest(self, probe: Probe, elements: Iterable[int]) -> list[int]:
+        """The elements with the least candidate, last position first."""
+        best: list[int] = []
+        for e in sorted(elements, reverse=True):
+            order = self.compare(probe, e, best[0]) if best else -1
+            best = [e] if order < 0 else [*best, e] if order == 0 else best
+        return best
+
+    def weight(self, e: int, signs: Signs) -> Need:
+        m = self.marginals
+        return Need(m.work[e], signs, Quantity("weight", self.active, e), (m.det, m.scale[e]))
+
+    def cost(self, e: int, signs: Signs) -> Need:
+        m = self.marginals
+        return Need(m.cost[e], signs, Quantity("cost", self.active, e), (m.det, m.scale[e]))
+
+    def gain(self, e: int, k: int, signs: Signs, slope: int = 1) -> Need:
+        """The gain of e at k's candidate. `slope` is the sign of k's weight."""
+        m = self.marginals
+        minor, work = (m.minor(e, k), m.work[k]) if slope > 0 else (-m.minor(e, k), -m.work[k])
+        return Need(minor, signs, Quantity("gain", self.active, e, k), (work, m.scale[e]))
+
+
+class Obstacle(NamedTuple):
+    """Why a run fails at a set: an element's `weight` has the wrong sign, or the `family` forbids its removal."""
+
+    kind: str
+    stage: Stage
+    element: int
+
+
+class Run(NamedTuple):
+    """The sets visited with the element removed from each, and the obstacle if FEASIBLE is FALSE."""
+
+    steps: list[tuple[Stage, int]]
+    needs: list[Need]
+    obstacle: Obstacle | None = None
+
+
+def dual(before: tuple[Stage, int], after: tuple[Stage, int]) -> Need:
+    """That y^S, the rise from one index to the next, is not negative."""
+    (old, k), (new, e) = before, after
+    need, m = old.gain(e, k, NONNEGATIVE), new.marginals
+    return Need(need.poly, NONNEGATIVE, Quantity("dual", new.active, e), (*need.over, m.work[e]), (m.det, m.scale[e]))
+
+
+def run_greedy(source: Source, ground: Active, family: Callable[[Active], bool], probe: Probe, *, outside: bool) -> Run:
+    """Figure 1. With `outside`, the weights off each set must be nonnegative too (Assumption 2).
+
+    Tied elements may be removed in any order. Which sets lie between depends on that order, so a run fails
+    within a tie only if every order does.
+    """
+    steps: list[tuple[Stage, int]] = []
+    dead_ends: dict[Active, list[Need]] = {}
+    rounds: list[tuple[Stage, list[int]]] = []  # the start of each round of tied elements
+    obstacle = None
+
+    def weights(stage: Stage) -> Iterator[tuple[int, Signs]]:
+        return (
+            (e, POSITIVE if e in stage.active else NONNEGATIVE) for e in sorted(ground if outside else stage.active)
+        )
+
+    while True:
+        checkpoint()
+        removed = tuple(e for _, e in steps)
+        stage = Stage(ground.difference(removed), source(removed))
+        in_tie = bool(rounds) and not stage.active.isdisjoint(rounds[-1][1])
+
+        wrong = next(
+            ((e, signs) for e, signs in weights(stage) if not signs & only(probe.sign(stage.marginals.work[e]))), None
+        )
+        if wrong is not None:
+            stopped, evidence = Obstacle("weight", stage, wrong[0]), [stage.weight(wrong[0], ANY ^ wrong[1])]
+        elif not stage.active:
+            visited = [*(stage for stage, _ in steps), stage]
+            needs = [seen.weight(e, signs) for seen in visited for e, signs in weights(seen)]
+            return Run(steps, needs + [dual(before, after) for before, after in itertools.pairwise(steps)])
+        else:
+            if not in_tie:
+                rounds.append((stage, stage.lowest(probe, stage.active)))
+                dead_ends.clear()
+                obstacle = None
+            least = [e for e in rounds[-1][1] if e in stage.active]
+            passable = len(dead_ends) < DEAD_ENDS and family(stage.active.difference(least))
+            allowed = (e for e in least if stage.active - {e} not in dead_ends and family(stage.active - {e}))
+            if (chosen := next(allowed, None) if passable else None) is not None:
+                steps.append((stage, chosen))
+                continue
+            blocked = next((e for e in least if not family(stage.active - {e})), least[0])
+            stopped, evidence = Obstacle("family", stage, blocked), []
+
+        obstacle = obstacle if obstacle and stopped.kind == "family" else stopped
+        dead_ends[stage.active] = evidence
+        if not in_tie or stage.active == rounds[-1][0].active:
+            forced = [need for start, least in rounds for need in _forced(start, least, family)]
+            return Run(steps, forced + [need for needs in dead_ends.values() for need in needs], obstacle)
+        steps.pop()
+
+
+def _forced(stage: Stage, least: list[int], family: Callable[[Active], bool]) -> list[Need]:
+    """The signs by which a round can only begin with these elements."""
+    first, *tied = least
+    rivals = [e for e in sorted(stage.active.difference(least)) if tied or family(stage.active - {e})]
+    return [stage.gain(e, first, ZERO) for e in tied] + [stage.gain(e, first, POSITIVE) for e in rivals]

@@ -1,0 +1,1 @@
+"""Regions of the parameters, proofs of signs on them, and splitting them into cases."""

@@ -1,0 +1,113 @@
+"""Sets of signs, and conditions on the parameters as SymPy relations."""
+
+import functools
+import itertools
+from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
+
+import sympy as sp
+
+from ..algebra.names import Scope
+from ..algebra.parser import Parser, Relation
+from ..algebra.rings import Poly, Ring
+from ..display.formulas import to_text
+from ..errors import InputError
+
+Signs: TypeAlias = int
+"""The signs that a quantity may have, as bits."""
+NEGATIVE, ZERO, POSITIVE = 1, 2, 4
+NONPOSITIVE, NONZERO, NONNEGATIVE, ANY = 3, 5, 6, 7
+SIGNS = {"<": NEGATIVE, "<=": NONPOSITIVE, "==": ZERO, "!=": NONZERO, ">=": NONNEGATIVE, ">": POSITIVE}
+OPS = {signs: op for op, signs in SIGNS.items()}
+
+
+def only(sign: int) -> Signs:
+    """The set that holds just -1, 0 or 1."""
+    return 1 << (sign + 1)
+
+
+def members(signs: Signs) -> list[int]:
+    return [sign for sign in (-1, 0, 1) if signs & only(sign)]
+
+
+@functools.cache
+def times(a: Signs, b: Signs) -> Signs:
+    """The signs that a product may have."""
+    return sum({only(x * y) for x in members(a) for y in members(b)})
+
+
+class Constraint(NamedTuple):
+    """An expression and the signs that it may have."""
+
+    expr: sp.Expr
+    signs: Signs
+
+    @classmethod
+    def of(cls, relation: Relation) -> "Constraint":
+        return cls(relation.left - relation.right, SIGNS[relation.op])
+
+    def relation(self) -> sp.Rel:
+        return sp.Rel(self.expr, 0, OPS[self.signs], evaluate=False)
+
+
+Clauses: TypeAlias = tuple[tuple[Constraint, ...], ...]
+"""A union of intersections."""
+
+
+def own_constraints(symbols: Iterable[sp.Symbol]) -> list[Constraint]:
+    """What the assumptions on a user's Symbols say."""
+    found = []
+    for symbol in symbols:
+        facts = {NEGATIVE: symbol.is_negative, ZERO: symbol.is_zero, POSITIVE: symbol.is_positive}
+        if (signs := sum(sign for sign, possible in facts.items() if possible is not False)) != ANY:
+            found.append(Constraint(symbol, signs))
+    return found
+
+
+def relation(ring: Ring, poly: Poly, signs: Signs) -> sp.Rel:
+    """A sign condition with every term on the side where it is positive."""
+    terms = dict(ring.terms(poly))
+    left = ring.expr(ring.from_terms({powers: c for powers, c in terms.items() if c > 0}))
+    right = ring.expr(ring.from_terms({powers: -c for powers, c in terms.items() if c < 0}))
+    if left.is_number:
+        left, right, signs = right, left, times(signs, NEGATIVE)
+    if right.is_number:
+        content, left = left.as_content_primitive()
+        right /= content
+    return sp.Rel(left, right, OPS[signs], evaluate=False)
+
+
+def either(clauses: Iterable[Iterable[sp.Rel]]) -> sp.Basic:
+    return sp.Or(*(sp.And(*clause) for clause in clauses))
+
+
+def to_clauses(condition: sp.Basic) -> Clauses:
+    """Any condition made of relations, And and Or, as a union of intersections."""
+    if isinstance(condition, sp.Rel):
+        return ((Constraint(condition.lhs - condition.rhs, SIGNS[condition.rel_op]),),)
+    if isinstance(condition, sp.Or):
+        return tuple(clause for arg in condition.args for clause in to_clauses(arg))
+    if isinstance(condition, sp.And):
+        return tuple(sum(choice, ()) for choice in itertools.product(*map(to_clauses, condition.args)))
+    if condition in (sp.true, sp.false):
+        return ((),) if condition else ()
+    raise InputError(f"{condition} is not a condition that is understood. Use inequalities joined by & and |.")
+
+
+def dump_condition(condition: sp.Basic) -> list[list[str]]:
+    """A condition of a result as exact text: a list of alternatives, each a list of relations."""
+    clauses = [sp.And.make_args(clause) for clause in sp.Or.make_args(condition) if clause != sp.false]
+    return sorted(
+        sorted(f"{to_text(r.lhs)} {r.rel_op} {to_text(r.rhs)}" for r in clause if r != sp.true) for clause in clauses
+    )
+
+
+def load_condition(clauses: list[list[str]], scope: Scope) -> sp.Basic:
+    return either(
+        [
+            sp.Rel(r.left, r.right, r.op, evaluate=False)
+            for text in clause
+            for r in Parser(text, scope, stored=True).relations()
+        ]
+        for clause in clauses
+    )

@@ -1,0 +1,228 @@
+"""One parameter: every sign is decided, and regions are intervals with exact algebraic ends."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import sympy as sp
+from flint import fmpq
+
+from ..algebra import roots
+from ..algebra.numbers import sign
+from ..algebra.rings import Poly, Ring
+from ..algebra.roots import Real
+from ..budget import checkpoint, unhurried
+from .conditions import NEGATIVE, POSITIVE, ZERO, Clauses, Constraint, Signs, either, only, times
+from .points import Point
+from .space import CONSTANT, Need, Space, Split
+
+DESCARTES = "Descartes' rule of signs"
+ISOLATION = "exact isolation of real roots"
+BEFORE, AFTER = 0, 1
+
+
+class Cut(NamedTuple):
+    """A place on the line: just before or just after a number, or with no number the end on that side."""
+
+    number: Real | None
+    side: int
+
+
+class Interval(NamedTuple):
+    """What lies between two cuts. [0, 1) runs from just before 0 to just before 1."""
+
+    start: Cut
+    end: Cut
+
+
+EVERYTHING = Interval(Cut(None, BEFORE), Cut(None, AFTER))
+
+
+def _compare(a: Cut, b: Cut) -> int:
+    if a.number is None or b.number is None:
+        return sign((a.number is None) * (2 * a.side - 1) - (b.number is None) * (2 * b.side - 1))
+    return roots.compare(a.number, b.number) or a.side - b.side
+
+
+_place = functools.cmp_to_key(_compare)
+
+
+def _intersect(first: Sequence[Interval], second: Sequence[Interval]) -> list[Interval]:
+    common = [Interval(max(a.start, b.start, key=_place), min(a.end, b.end, key=_place)) for a in first for b in second]
+    return [interval for interval in common if _compare(*interval) < 0]
+
+
+def _unite(intervals: Sequence[Interval]) -> list[Interval]:
+    united: list[Interval] = []
+    for interval in sorted(intervals, key=lambda interval: _place(interval.start)):
+        if united and _compare(interval.start, united[-1].end) <= 0:
+            united[-1] = Interval(united[-1].start, max(united[-1].end, interval.end, key=_place))
+        else:
+            united.append(interval)
+    return united
+
+
+def _complement(intervals: Sequence[Interval]) -> list[Interval]:
+    cuts = [EVERYTHING.start, *(cut for interval in _unite(intervals) for cut in interval), EVERYTHING.end]
+    return [Interval(start, end) for start, end in zip(cuts[::2], cuts[1::2], strict=True) if _compare(start, end) < 0]
+
+
+def _inner(interval: Interval) -> Real:
+    low, high = interval.start.number, interval.end.number
+    return low if low is not None and high is not None and not roots.compare(low, high) else roots.between(low, high)
+
+
+def _where(zeros: Sequence[Real], signs: Signs, sign_at: Any) -> list[Interval]:
+    """Where a function with these zeros has one of these signs."""
+    cuts = [EVERYTHING.start, *(Cut(zero, side) for zero in zeros for side in (BEFORE, AFTER)), EVERYTHING.end]
+    pieces = [Interval(start, end) for start, end in itertools.pairwise(cuts)]
+    return _unite([piece for i, piece in enumerate(pieces) if signs & (ZERO if i % 2 else only(sign_at(piece)))])
+
+
+class Line(Space[Interval]):
+    def __init__(self, ring: Ring, clauses: Clauses) -> None:
+        super().__init__(ring)
+        self._hull: tuple[fmpq | None, fmpq | None] = None, None
+        self._known: dict[tuple[int, Signs], tuple[Poly, list[Interval] | None]] = {}
+        self.domain = [EVERYTHING]
+        self.domain = self.cells(clauses)
+        if self.domain:
+            low, high = self.domain[0].start.number, self.domain[-1].end.number
+            self._hull = (
+                None if low is None else roots.enclosure(low)[0],
+                None if high is None else roots.enclosure(high)[1],
+            )
+        self._known.clear()
+
+    def _holds(self, poly: Poly, signs: Signs) -> list[Interval] | None:
+        """Where the polynomial has one of the signs, correct within the domain. None if Descartes' rule
+        shows that this is all of the domain."""
+        if (id(poly), signs) not in self._known:
+            checkpoint()
+            self._known[id(poly), signs] = poly, self._solve(poly, signs)
+        return self._known[id(poly), signs][1]
+
+    def _solve(self, poly: Poly, signs: Signs) -> list[Interval] | None:
+        if not poly or not self.domain:
+            return None if signs & ZERO else []
+        low, high = self._hull
+        closed = [
+            cut.number
+            for cut, side in ((self.domain[0].start, BEFORE), (self.domain[-1].end, AFTER))
+            if cut.side == side
+        ]
+        on_end = any(end is not None and not roots.sign_at(poly, end) for end in closed)
+        if not on_end and (low is None or low != high) and not roots.sign_changes(poly, low, high):
+            return None if signs & only(roots.sign_at(poly, _simplest(low, high))) else []
+        hull = Interval(Cut(low, BEFORE), Cut(high, AFTER))
+
+        def sign_on(piece: Interval) -> int:
+            return next((roots.sign_at(poly, _inner(part)) for part in _intersect([piece], [hull])), 0)
+
+        return _where(roots.real_roots(poly, low, high), signs, sign_on)
+
+    def _satisfying(self, constraint: Constraint) -> list[Interval]:
+        expr, signs = constraint
+        if expr.has(sp.CRootOf):  # a bound of a case: plus or minus the symbol, and an algebraic number
+            number, rest = expr.as_independent(self.ring.symbols[0], as_Add=True)
+            slope = rest.as_coeff_Mul()[0]
+            signs = times(signs, POSITIVE if slope > 0 else NEGATIVE)
+            return _where(
+                [roots.from_sympy(-number / slope)], signs, lambda piece: -1 if piece.start.number is None else 1
+            )
+        ratio = self.ring.ratio(expr)
+        holds = self._holds(ratio.num * ratio.den, signs)
+        return [EVERYTHING] if holds is None else holds
+
+    def cells(self, clauses: Clauses, within: Sequence[Interval] | None = None) -> list[Interval]:
+        start = list(self.domain if within is None else within)
+        return _unite(
+            [cell for clause in clauses for cell in functools.reduce(_intersect, map(self._satisfying, clause), start)]
+        )
+
+    def common(self, first: Sequence[Interval], second: Sequence[Interval]) -> list[Interval]:
+        return _intersect(first, second)
+
+    def without(self, first: Sequence[Interval], second: Sequence[Interval]) -> list[Interval]:
+        return _intersect(first, _complement(second))
+
+    def samples(self, cell: Interval) -> Iterator[Point]:
+        number = _inner(cell)
+        yield Point(self.ring, [number])
+        if _compare(Cut(number, AFTER), cell.end) < 0:
+            for _ in range(2):
+                number = roots.between(number, cell.end.number)
+                yield Point(self.ring, [number])
+
+    def edges(self, cell: Interval) -> Iterator[Point]:
+        middle = _inner(cell)
+        for cut, closed in ((cell.start, BEFORE), (cell.end, AFTER)):
+            if isinstance(cut.number, fmpq) and cut.side == closed:
+                yield Point(self.ring, [cut.number])
+            elif cut.number is not None and isinstance(middle, fmpq):
+                end = cut.number if isinstance(cut.number, fmpq) else cut.number.approximate(24)
+                near = (
+                    Point(self.ring, [roots.between(*sorted(end + (middle - end) / k for k in (500, 1000)))])
+                    if end != middle
+                    else None
+                )
+                if near is not None and self.contains(cell, near):
+                    yield near
+
+    def contains(self, cell: Interval, point: Point) -> bool:
+        return bool(_intersect([cell], [Interval(*(Cut(point.coordinates[0], side) for side in (BEFORE, AFTER)))]))
+
+    def split(self, cell: Interval, point: Point, needs: Sequence[Need]) -> Split[Interval]:
+        inside, reasons = [cell], []
+        for need in needs:
+            holds = self._holds(need.poly, need.signs)
+            inside = inside if holds is None else _intersect(inside, holds)
+            reasons.append(CONSTANT if need.poly.degree() < 1 else DESCARTES if holds is None else ISOLATION)
+        around = next(interval for interval in inside if self.contains(interval, point))
+        return Split(around, reasons, self.without([cell], [around]))
+
+    def signs(self, poly: Poly) -> Signs:
+        everywhere = {signs: self._holds(poly, signs) for signs in (NEGATIVE, ZERO, POSITIVE)}
+        return sum(signs for signs, holds in everywhere.items() if holds is None or _intersect(self.domain, holds))
+
+    def components(self, cells: Sequence[Interval]) -> list[list[int]]:
+        return [[i for i, cell in enumerate(cells) if _intersect([cell], [whole])] for whole in _unite(cells)]
+
+    def position(self, cell: Interval) -> Any:
+        return _place(cell.start)
+
+    def describe(self, cells: Sequence[Interval], *, relative: bool = True) -> sp.Basic:
+        with unhurried():
+            gaps = _complement(self.domain) if relative else []
+            widened = [whole for whole in _unite([*cells, *gaps]) if _intersect([whole], cells)]
+            return either(self._bounds(whole, _intersect([whole], _unite(cells))) for whole in widened)
+
+    def _bounds(self, widened: Interval, parts: list[Interval]) -> list[sp.Rel]:
+        """The bounds of some intervals, except on a side where nothing else of the domain lies."""
+        start, end = parts[0].start, parts[-1].end
+        bounds = []
+        if (
+            widened != EVERYTHING
+            and start.number is not None
+            and end.number is not None
+            and not roots.compare(start.number, end.number)
+        ):
+            bounds.append((start.number, "=="))
+        else:
+            if widened.start.number is not None:
+                bounds.append((start.number, ">=" if start.side == BEFORE else ">"))
+            if widened.end.number is not None:
+                bounds.append((end.number, "<" if end.side == BEFORE else "<="))
+        return [
+            sp.Rel(self.ring.symbols[0], roots.to_sympy(number), op, evaluate=False)
+            for number, op in bounds
+            if number is not None
+        ]
+
+
+@functools.lru_cache(maxsize=64)
+def _simplest(low: fmpq | None, high: fmpq | None) -> fmpq:
+    return roots.between(low, high)

@@ -1,0 +1,133 @@
+"""What the algorithms need from a parameter space, whatever its dimension."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import sympy as sp
+
+from ..algebra.natural import Writer
+from ..algebra.rings import Poly, Ratio, Ring, multiply, product
+from ..budget import Exhausted
+from .conditions import NEGATIVE, POSITIVE, Clauses, Signs
+from .points import Point
+
+C = TypeVar("C")
+CONSTANT = "inspection"
+BY_CONDITION = "the condition of the case"
+
+
+class Unsettled(Exhausted):
+    """A region has neither a point nor a proof that it is empty."""
+
+
+class Need(NamedTuple):
+    """A sign that an outcome rests on.
+
+    It is the sign of the quantity `poly * times / over`, whose other factors are positive wherever the
+    outcome's other needs hold. `about` says what the quantity is.
+    """
+
+    poly: Poly
+    signs: Signs
+    about: Any = None
+    over: tuple[Poly, ...] = ()
+    times: tuple[Poly, ...] = ()
+
+
+class Split(NamedTuple, Generic[C]):
+    """A cell cut by some needs: a cell around the point where all hold, why each does, and the rest."""
+
+    inside: C
+    reasons: list[str]
+    outside: list[C]
+
+
+class Space(ABC, Generic[C]):
+    """A domain of the parameters as disjoint cells, with exact operations on them."""
+
+    domain: list[C]
+
+    def __init__(self, ring: Ring) -> None:
+        self.ring = ring
+
+    @abstractmethod
+    def cells(self, clauses: Clauses, within: Sequence[C] | None = None) -> list[C]:
+        """The part of the domain, or of some cells, on which a condition holds."""
+
+    @abstractmethod
+    def common(self, first: Sequence[C], second: Sequence[C]) -> list[C]:
+        """The intersection of two unions of disjoint cells."""
+
+    @abstractmethod
+    def without(self, first: Sequence[C], second: Sequence[C]) -> list[C]:
+        """The part of one union of disjoint cells outside another."""
+
+    @abstractmethod
+    def samples(self, cell: C) -> Iterator[Point]:
+        """A few points of a cell, none if it is empty. Raises `Unsettled` if that is not known."""
+
+    @abstractmethod
+    def contains(self, cell: C, point: Point) -> bool: ...
+
+    @abstractmethod
+    def split(self, cell: C, point: Point, needs: Sequence[Need]) -> Split[C]:
+        """Cut a cell by needs that hold at one of its points."""
+
+    @abstractmethod
+    def signs(self, poly: Poly) -> Signs:
+        """A set that holds every sign of the polynomial on the domain, as far as is quickly proved."""
+
+    @abstractmethod
+    def components(self, cells: Sequence[C]) -> list[list[int]]:
+        """Which cells with one outcome are reported together as a case, by their positions."""
+
+    @abstractmethod
+    def describe(self, cells: Sequence[C], *, relative: bool = True) -> sp.Basic:
+        """The union of disjoint cells as a condition, without what the domain implies if `relative`."""
+
+    def edges(self, cell: C) -> Iterator[Point]:
+        """Points at or near a cell's boundary, for audits."""
+        yield from ()
+
+    def position(self, cell: C) -> Any:
+        """A key that puts cases in their natural order."""
+        return 0
+
+    def sample(self, cells: Sequence[C]) -> Point | None:
+        """A point of one of the cells, or None if all are empty."""
+        unsettled = None
+        for cell in cells:
+            try:
+                for point in self.samples(cell):
+                    return point
+            except Unsettled as error:
+                unsettled = error
+        if unsettled is not None:
+            raise unsettled
+        return None
+
+    @cached_property
+    def write(self) -> Writer:
+        """Turns ratios into SymPy expressions whose factors are positive on the domain."""
+        point = self.sample(self.domain)
+        return Writer(self.ring, point.rational if point else None)
+
+    def quantity(self, need: Need) -> sp.Expr:
+        return self.write(Ratio(product(need.times, need.poly), product(need.over, self.ring.one)))
+
+    def clearing(self, denominator: Poly) -> Poly:
+        """A multiple of a denominator that is positive on the domain wherever the denominator is not zero.
+
+        The other factor is zero wherever the denominator is, so a numerator over it is zero at a pole.
+        """
+        content, factors = self.ring.factor(denominator)
+        result = denominator if content > 0 else -denominator
+        for factor, power in factors:
+            signs = self.signs(factor)
+            if signs == NEGATIVE:
+                result *= (-1) ** power
+            elif signs != POSITIVE:
+                result = multiply(result, factor ** (2 - power % 2))
+        return result
