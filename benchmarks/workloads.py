@@ -1,5 +1,6 @@
 """The models that the benchmarks time, and the baselines and peers that they are timed beside."""
 
+import itertools
 import random
 from fractions import Fraction
 
@@ -17,10 +18,8 @@ def dense_data(n: int, seed: int = 0) -> Data:
     draw = random.Random(seed)
 
     def row() -> list[Fraction]:
-        counts = [1 if n < 100 else 0] * n
-        for _ in range(100 - sum(counts)):
-            counts[draw.randrange(n)] += 1
-        return [Fraction(count, 100) for count in counts]
+        cuts = [0, *sorted(draw.randrange(101) for _ in range(n - 1)), 100]
+        return [Fraction(b - a, 100) for a, b in itertools.pairwise(cuts)]
 
     matrices = {name: [row() for _ in range(n)] for name in ("P0", "P1")}
     return matrices | {name: [Fraction(draw.randrange(101), 100) for _ in range(n)] for name in ("R0", "R1")}
@@ -31,7 +30,9 @@ def float_data(n: int, seed: int = 0) -> Data:
     import numpy as np
 
     draw = np.random.default_rng(seed)
-    return {name: draw.dirichlet(np.ones(n), n) for name in ("P0", "P1")} | {name: draw.random(n) for name in ("R0", "R1")}
+    return {name: draw.dirichlet(np.ones(n), n) for name in ("P0", "P1")} | {
+        name: draw.random(n) for name in ("R0", "R1")
+    }
 
 
 def whole_job(arm: pcl.RestlessBandit) -> str:
@@ -52,7 +53,10 @@ def sympy_systems(arm: pcl.RestlessBandit) -> list[tuple[DomainMatrix, DomainMat
     """(I - beta P^S, theta^S) for one chain, over the integer polynomials."""
     ring, n = sp.ZZ[arm.parameters], len(arm.states)
     scale = 100 if len(arm.parameters) == 1 else 1
-    rows = [DomainMatrix.from_Matrix(scale * (sp.eye(n) - arm.discount * P)).convert_to(ring).to_list() for P in (arm.P0, arm.P1)]
+    rows = [
+        DomainMatrix.from_Matrix(scale * (sp.eye(n) - arm.discount * P)).convert_to(ring).to_list()
+        for P in (arm.P0, arm.P1)
+    ]
     work = [ring.from_sympy(scale * value) for value in arm.theta.values()]
     return [
         (
@@ -66,8 +70,14 @@ def sympy_systems(arm: pcl.RestlessBandit) -> list[tuple[DomainMatrix, DomainMat
 def flint_systems(data: Data) -> list[tuple[fmpz_mat, fmpz_mat]]:
     """The same at beta = 9/10, over the integers."""
     n = len(data["P0"])
-    rows = [[[int(1000 * (i == j) - 900 * p) for j, p in enumerate(row)] for i, row in enumerate(data[name])] for name in ("P0", "P1")]
-    return [(fmpz_mat([rows[a][e] for e, a in enumerate(actions)]), fmpz_mat([[1000 * a] for a in actions])) for actions in chain(n)]
+    rows = [
+        [[int(1000 * (i == j) - 900 * p) for j, p in enumerate(row)] for i, row in enumerate(data[name])]
+        for name in ("P0", "P1")
+    ]
+    return [
+        (fmpz_mat([rows[a][e] for e, a in enumerate(actions)]), fmpz_mat([[1000 * a] for a in actions]))
+        for actions in chain(n)
+    ]
 
 
 def storm_models(data: Data) -> list:
@@ -80,7 +90,9 @@ def storm_models(data: Data) -> list:
     for actions in chain(n):
         lines = ["dtmc", "const double b;", "module arm", f"s : [0..{n}] init 0;"]
         for e, a in enumerate(actions):
-            moves = " + ".join(f"b*{p.numerator}/{p.denominator} : (s'={j})" for j, p in enumerate(data[f"P{a}"][e]) if p)
+            moves = " + ".join(
+                f"b*{p.numerator}/{p.denominator} : (s'={j})" for j, p in enumerate(data[f"P{a}"][e]) if p
+            )
             lines.append(f"[] s={e} -> {moves} + (1-b) : (s'={n});")
         lines += [f"[] s={n} -> true;", "endmodule", 'rewards "work"', f"s<{sum(actions)} : 1;", "endrewards"]
         with tempfile.NamedTemporaryFile("w", suffix=".pm") as file:

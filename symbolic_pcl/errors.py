@@ -1,7 +1,13 @@
 """The errors that the package raises on purpose."""
 
 import difflib
-from collections.abc import Iterable
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from typing import ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class PCLError(Exception):
@@ -21,6 +27,10 @@ class UnknownKeyError(InputError, KeyError):
 
     def __str__(self) -> str:
         return str(self.args[0])
+
+
+class UnknownArgumentError(InputError, TypeError):
+    """A function was given a keyword that it does not have."""
 
 
 class NotIndexableError(PCLError):
@@ -51,3 +61,17 @@ def suggest(name: object, known: Iterable[object]) -> str:
     if near:
         return f"Did you mean {' or '.join(repr(names[item]) for item in near)}?"
     return f"Use one of: {shorten(', '.join(map(repr, names.values())), 200)}."
+
+
+def known_keywords(function: Callable[P, T]) -> Callable[P, T]:
+    """Make a mistyped keyword argument an error that gives the nearest name."""
+
+    @functools.wraps(function)
+    def checked(*args: P.args, **kwargs: P.kwargs) -> T:
+        known = [name for name in inspect.signature(function).parameters if name not in ("self", "cls")]
+        for name in kwargs:
+            if name not in known:
+                raise UnknownArgumentError(f"There is no argument {name!r}. {suggest(name, known)}")
+        return function(*args, **kwargs)
+
+    return checked

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from flint import fmpz_mat
+from flint import fmpz, fmpz_mat
 
 from ..budget import checkpoint
 from .rings import Poly, Ring, multiply
@@ -12,7 +12,16 @@ Row = Mapping[int, Poly]
 
 def cross(a: Poly, b: Poly, c: Poly, d: Poly, divisor: Poly) -> Poly:
     """(a b - c d) / divisor, where the division is exact."""
+    checkpoint()
     return (multiply(a, b) - multiply(c, d)) / divisor
+
+
+def eliminate(vector: Sequence[Poly], pivot: Poly, column: Sequence[Poly], lead: Poly, divisor: Poly) -> list[Poly]:
+    """(vector * pivot - column * lead) / divisor, where the division is exact."""
+    checkpoint()
+    if isinstance(pivot, fmpz):  # the calls would cost more than the arithmetic
+        return [(a * pivot - b * lead) // divisor for a, b in zip(vector, column, strict=True)]
+    return [cross(a, pivot, b, lead, divisor) for a, b in zip(vector, column, strict=True)]
 
 
 def dot(row: Row, vector: Sequence[Poly], zero: Poly) -> Poly:
@@ -38,7 +47,6 @@ def solve(ring: Ring, rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) ->
         row = {**given, **{n + c: column[i] for c, column in enumerate(columns) if column[i]}}
         stage = 0  # row holds minors of order stage + 1; steps that would only rescale it are skipped
         while (k := min(row)) < i:
-            checkpoint()
             lead, above = row.pop(k), upper[k]
             row = {
                 j: entry

@@ -5,8 +5,31 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 from flint import fmpq
 
+from ..budget import checkpoint
 from .numbers import to_fmpq, to_rational
-from .rings import Poly, Ratio, Ring
+from .rings import FACTORED_TERMS, Poly, Ratio, Ring, add_terms, substitute
+
+
+def short_terms(ring: Ring, poly: Poly) -> list[sp.Expr]:
+    """The polynomial's terms, in powers of both x and 1 - x for any x where that makes them much fewer.
+
+    A discounted chain's polynomials are homogeneous in beta and 1 - beta, and far shorter when written so.
+    """
+    degrees = {}
+    for i, x in enumerate(ring.gens if ring.size > 1 and len(poly) <= FACTORED_TERMS else ()):
+        if (degree := int(poly.degrees()[i])) > 1 and len(poly) > 3:
+            homogeneous = substitute(poly, x, x, 1 + x)
+            if 3 * len(homogeneous) <= 2 * len(poly):
+                poly, degrees[i] = homogeneous, degree
+    if not degrees:
+        return ring.expr_terms(poly)
+    terms = []
+    for term, (powers, _) in zip(ring.expr_terms(poly), ring.terms(poly), strict=True):
+        checkpoint()
+        terms += sp.Add.make_args(
+            sp.Mul(term, *((1 - ring.symbols[i]) ** (degree - powers[i]) for i, degree in degrees.items()))
+        )
+    return list(sp.Add.make_args(sp.Add(*terms)))
 
 
 class Writer:
@@ -43,7 +66,7 @@ class Writer:
 
     def _expr(self, factor: Poly) -> sp.Expr:
         if (text := str(factor)) not in self._written:
-            self._written[text] = self.ring.expr(factor)
+            self._written[text] = add_terms(short_terms(self.ring, factor))
         return self._written[text]
 
 

@@ -70,7 +70,7 @@ def to_rational(value: fmpq) -> sp.Rational:
 
 
 def sign(value: Any) -> int:
-    return int(value > 0) - int(value < 0)
+    return 0 if not value else 1 if value.numerator > 0 else -1
 
 
 def simplest_between(low: fmpq, high: fmpq) -> fmpq:

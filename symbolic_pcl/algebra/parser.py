@@ -144,7 +144,8 @@ class Parser:
 
     @staticmethod
     def _raise(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-        if not (base.is_Symbol and exponent.is_Integer and abs(exponent.p) <= limits.EXPONENT) and exponent != -1:
+        simple = isinstance(base, sp.Symbol | sp.CRootOf)
+        if not (simple and exponent.is_Integer and abs(exponent.p) <= limits.EXPONENT) and exponent != -1:
             measure_power(base, exponent)
         if base == 0 and exponent < 0:
             raise InputError("it divides by zero. Check the denominator.")

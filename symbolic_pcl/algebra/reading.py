@@ -3,6 +3,8 @@
 import contextlib
 import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import sympy as sp
@@ -36,7 +38,7 @@ def symbols_in(*values: Any, depth: int = 0) -> set[sp.Symbol]:
         elif depth < 4 and isinstance(value, Mapping):
             found |= symbols_in(*value.values(), depth=depth + 1)
         elif depth < 4 and (isinstance(value, list | tuple | set) or _holds_objects(value)):
-            nested = [item for item in value if not isinstance(item, int | float | str)]
+            nested = [item for item in value if not isinstance(item, int | float | str | Fraction | Decimal)]
             found |= symbols_in(*nested, depth=depth + 1)
     return found
 

@@ -13,6 +13,8 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from sympy.core.add import _unevaluated_Add
+from sympy.core.mul import _unevaluated_Mul
 
 from .. import limits
 from ..budget import TooLarge, checkpoint
@@ -182,18 +184,23 @@ class Ring:
             parts = [functools.reduce(combine, parts[i : i + 2]) for i in range(0, len(parts), 2)]
         return parts[0]
 
-    def expr(self, poly: Poly) -> sp.Expr:
-        """The polynomial in SymPy, multiplied out."""
+    def expr_terms(self, poly: Poly) -> list[sp.Expr]:
+        """The polynomial's terms in SymPy."""
         terms = []
         for powers, coefficient in self.terms(poly):
             checkpoint()
             terms.append(_term(int(coefficient), _monomial(self.symbols, powers)))
-        return sp.Add(*terms)
+        return terms
+
+
+def add_terms(terms: Iterable[sp.Expr]) -> sp.Expr:
+    """What `Add` gives for unlike terms, without asking each of them for its assumptions."""
+    return _unevaluated_Add(*terms)
 
 
 @functools.lru_cache(maxsize=100_000)
 def _monomial(symbols: tuple[sp.Symbol, ...], powers: Powers) -> sp.Expr:
-    return sp.Mul(*(symbol**power for symbol, power in zip(symbols, powers, strict=True) if power))
+    return _unevaluated_Mul(*(symbol**power for symbol, power in zip(symbols, powers, strict=True) if power))
 
 
 def _term(coefficient: int, monomial: sp.Expr) -> sp.Expr:

@@ -9,7 +9,6 @@ Whittle's index.
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -24,20 +23,13 @@ from ..display.formulas import to_text
 from ..display.pages import Page
 from ..display.parts import Labels, Math, counted
 from ..display.shown import Shown, Vector
-from ..errors import InputError, suggest
+from ..errors import InputError, known_keywords
 from ..polyhedra.polytope import GreedoidPolytope
 from ..polyhedra.storage import dump_constraints, dump_labels
 from ..signs.conditions import NONZERO, Constraint, own_constraints
 from ..signs.verdict import Verdict, write_domain
 from . import laws, measures, policy
 from .inputs import ArmData, read_arm
-
-
-def refuse_unknown(names: Iterable[str], function: Any) -> None:
-    """Raise for the first of some keyword arguments that a function does not have."""
-    known = [p.name for p in inspect.signature(function).parameters.values() if p.kind != p.VAR_KEYWORD]
-    for name in names:
-        raise InputError(f"There is no argument {name!r}. {suggest(name, known)}")
 
 
 class RestlessBandit(Shown):
@@ -47,9 +39,10 @@ class RestlessBandit(Shown):
     >>> arm.parameters
     (beta, p)
     >>> arm.weights({1})[0]
-    (1 - beta + beta*p)/(1 - beta)
+    (beta*p - beta + 1)/(1 - beta)
     """
 
+    @known_keywords
     def __init__(
         self,
         P0: Any,
@@ -65,14 +58,13 @@ class RestlessBandit(Shown):
         states: Any = None,
         assume: Any = (),
         normalize: bool = False,
-        **unknown: Any,
     ) -> None:
-        refuse_unknown(unknown, RestlessBandit)
         self._data = read_arm(
             (P0, P1), (C0, C1), (R0, R1), (theta_passive, theta), beta, states, assume, normalize, False
         )
 
     @classmethod
+    @known_keywords
     def from_rates(
         cls,
         Q0: Any,
@@ -88,10 +80,8 @@ class RestlessBandit(Shown):
         states: Any = None,
         assume: Any = (),
         normalize: bool = False,
-        **unknown: Any,
     ) -> RestlessBandit:
         """An arm in continuous time, from two generators. Costs and work are rates; `alpha=0` is the time average."""
-        refuse_unknown(unknown, cls.from_rates)
         return cls._of(
             read_arm((Q0, Q1), (C0, C1), (R0, R1), (theta_passive, theta), alpha, states, assume, normalize, True)
         )
@@ -255,6 +245,7 @@ class RestlessBandit(Shown):
         """V^S (36-37): the discounted work of the S-active policy, from each state."""
         return measures.totals(self, S, "V")
 
+    @known_keywords
     def cost(self, S: Iterable[Hashable], penalty: Any = 0) -> Vector:
         """The discounted cost (1) of the S-active policy from each state, with a penalty on its work (32)."""
         return measures.totals(self, S, "Z", penalty)
@@ -275,12 +266,14 @@ class RestlessBandit(Shown):
         """
         return measures.occupancy(self, policy, initial)
 
+    @known_keywords
     def optimal_policy(
         self, penalty: Any = 0, *, assume: Any = (), timeout: float | None = 300, max_cases: int | None = 500
     ) -> policy.OptimalPolicy:
         """The optimal active set and its cost at a penalty (Problem 2), whether or not the arm is indexable."""
         return policy.OptimalPolicy._solve(policy.PolicyProblem(self, penalty, assume), timeout, max_cases)
 
+    @known_keywords
     def check_weights(self, family: Any = None) -> Verdict:
         """Assumption 2 on every set of a family, without the uncontrollable states. It lists the family."""
         return laws.check_weights(self, family)
@@ -289,6 +282,7 @@ class RestlessBandit(Shown):
         """Lemma 12 (43) for one set, policy and initial distribution, as an identity in the parameters."""
         return laws.decomposition_law(self, S, policy, initial)
 
+    @known_keywords
     def two_projects(self, initial: Any, family: Any = None, *, star: Hashable = "*") -> GreedoidPolytope:
         """The polytope of Theorem 13: the weighted greedoid (46) on the states and `star`, with its b."""
         return laws.two_projects(self, initial, family, star)

@@ -23,11 +23,16 @@ if TYPE_CHECKING:
 
 
 def _points(result: Derivation) -> Iterator[Values]:
-    """Each case's sample, more points of each case, and points of the domain, which some case must hold."""
+    """Each case's sample, more points of each case, and any point that the cases leave out."""
     space = result._problem.space
     yield from (case.sample for case in result.cases if case.sample is not None)
     decided = [case for case in result.cases if case.verdict != UNDECIDED]
-    for cells in [] if result._point else [space.domain, *(case._cells for case in decided)]:
+    uncovered = (
+        space.without(space.domain, [cell for case in result.cases for cell in case._cells])
+        if len(result.cases) < 30 or space.ring.size == 1
+        else space.domain
+    )
+    for cells in [] if result._point else [uncovered, *(case._cells for case in decided)]:
         for cell in cells[:3]:
             try:
                 for point in itertools.chain(itertools.islice(space.samples(cell), 3), space.edges(cell)):
@@ -73,12 +78,13 @@ def _mismatch(result: Derivation, case: Case, bellman: Bellman) -> str | None:
         return f"the states with an index should be {list(true)}"
     for state, index in true.items():
         if not _agrees(bellman, case.indices[state], index):
-            return f"the index of state {state!r} is about {bellman.field.to_sympy(index).evalf(12)}, which its formula does not give"
+            about = bellman.field.to_sympy(index).evalf(12)
+            return f"the index of state {state!r} is about {about}, which its formula does not give"
     if any(bellman.sign(true[a] - true[b]) < 0 for a, b in itertools.pairwise(case.order)):
         return f"the order {case.order} is not that of the indices"
     tied = len(set(true.values())) < len(true)  # then the test may pass in another order than the case's
     if not tied and (passes := _passes(result, case, bellman)) != (case.verdict == PCL):
-        return f"the paper's test {'passes' if passes else 'fails'} there, but the verdict is {case.verdict!r}"
+        return f"the PCL test {'passes' if passes else 'fails'} there, but the verdict is {case.verdict!r}"
     return None
 
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import sympy as sp
 
-from ..errors import InputError
+from ..errors import InputError, known_keywords
 from ..polyhedra import storage
 from ..polyhedra.greedoid import Greedoid
 from ..polyhedra.result import Result
 from ..signs.verdict import Verdict
-from .arm import RestlessBandit, refuse_unknown
+from .arm import RestlessBandit
 from .audit import audit
 from .problem import INDEXABLE, PCL, IndexProblem
 from .verify import verify
@@ -48,6 +48,7 @@ class Derivation(Result):
         """Audit every case by Bellman's equation. Raises `CheckError`, or returns the number of points checked."""
         return audit(self)
 
+    @known_keywords
     def verify(self, claims: Mapping[Hashable, Any], assume: Any = (), *, timeout: float | None = 300) -> Verdict:
         """Whether each claim is that state's index on the whole domain, or on the part where `assume` holds.
 
@@ -55,6 +56,7 @@ class Derivation(Result):
         """
         return verify(self, claims, assume, timeout)
 
+    @known_keywords
     def plot_gains(self, *, span: Any = None, states: Any = None, ax: Any = None) -> Any:
         """Draw each state's gain from acting against the penalty. Fix the parameters with `at` first."""
         from .plots import plot_gains
@@ -73,6 +75,7 @@ class Derivation(Result):
         return storage.dump(self, "derivation", model)
 
 
+@known_keywords
 def derive(
     arm: RestlessBandit,
     family: Any = None,
@@ -81,7 +84,6 @@ def derive(
     timeout: float | None = 300,
     max_cases: int | None = 500,
     progress: bool | None = None,
-    **unknown: Any,
 ) -> Derivation:
     """Prove where an arm is indexable, and give its indices there in closed form.
 
@@ -93,7 +95,6 @@ def derive(
     >>> derive(models.section6()).indices[0]
     -3*beta/(2 - beta)
     """
-    refuse_unknown(unknown, derive)
     if not isinstance(arm, RestlessBandit):
         raise InputError(f"arm: got a {type(arm).__name__}. Give a RestlessBandit.")
     return Derivation._solve(IndexProblem(arm, family, solver), timeout, max_cases, progress)

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from ..algebra import linear
-from ..algebra.linear import Row, cross, dot
+from ..algebra.linear import Row, dot
 from ..algebra.rings import Poly, Ratio, Ring, lcm, multiply
 from ..budget import checkpoint
 from ..polyhedra.greedy import Marginals, Source
@@ -133,11 +133,7 @@ class Pivot(NamedTuple):
     after: Poly
 
     def apply(self, vector: Sequence[Poly]) -> list[Poly]:
-        checkpoint()
-        lead = vector[self.k]
-        return [
-            cross(entry, self.after, other, lead, self.before) for entry, other in zip(vector, self.column, strict=True)
-        ]
+        return linear.eliminate(vector, self.after, self.column, vector[self.k], self.before)
 
 
 class Tableau:

@@ -99,7 +99,7 @@ class ArmProblem(Problem):
 class IndexProblem(ArmProblem):
     headlines: Mapping[str, str] = {
         PCL: "indexable, by partial conservation laws",
-        INDEXABLE: "indexable, though the paper's test fails for this family",
+        INDEXABLE: "indexable, though not by the PCL test for this family",
         NOT_INDEXABLE: "not indexable",
         UNDECIDED: "undecided",
     }
@@ -157,7 +157,9 @@ class IndexProblem(ArmProblem):
     def write_method(self, page: Page) -> None:
         super().write_method(page)
         page.line(
-            "A feasible run proves the arm indexable. Otherwise the optimal policy is followed as the penalty ", Named("g"),
+            "A feasible run proves the arm indexable by partial conservation laws: that is the PCL test. "
+            "If it fails, the optimal policy is followed as the penalty ",
+            Named("g"),
             " rises: acting in ", Named("S"), " is optimal exactly when ", Math("c_e^S - g A_e^S", "c_e^S - g A_e^S"),
             " is at least 0 in ", Named("S"), " and at most 0 outside it.",
         )  # fmt: skip

@@ -15,7 +15,7 @@ from ..algebra.reading import located, read_assignment, require_known
 from ..display.pages import Page
 from ..display.parts import Label
 from ..display.shown import Shown, Table
-from ..errors import InputError, UndecidedError, shorten
+from ..errors import InputError, UndecidedError, known_keywords, shorten
 from ..polyhedra.result import Result
 from ..polyhedra.run import adaptive_greedy
 from ..polyhedra.weighted import WeightedGreedoid
@@ -136,6 +136,7 @@ def _solve(name: Hashable, project: Any, timeout: float | None, max_cases: int |
         raise InputError("give an arm, a pair (arm, family), or a pair (weighted greedoid, costs).")
 
 
+@known_keywords
 def index_policy(
     projects: Any, *, executor: Executor | None = None, timeout: float | None = 300, max_cases: int | None = 500
 ) -> IndexPolicy:

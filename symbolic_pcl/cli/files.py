@@ -17,7 +17,7 @@ from ..algebra.reading import located, plain_label, require_known
 from ..bandits.arm import RestlessBandit
 from ..bandits.problem import read_family
 from ..display.shown import Table
-from ..errors import InputError, LimitError, shorten, suggest
+from ..errors import InputError, LimitError, known_keywords, shorten, suggest
 from ..polyhedra.greedoid import Greedoid
 from . import syntax, tables
 from .disk import readings
@@ -53,6 +53,7 @@ class ModelFile:
     _sources: tuple[Path, ...] = ()
 
 
+@known_keywords
 def load_model(path: str | os.PathLike[str], *, encoding: str | None = None) -> ModelFile:
     """Read a TOML or JSON model file. `encoding` is the code page of a file that is not Unicode."""
     source = Path(path)
@@ -65,7 +66,7 @@ def load_model(path: str | os.PathLike[str], *, encoding: str | None = None) -> 
                 errors.append(error)
                 continue
             if guess and not str(model.arm.states).isascii():
-                note = f"{source.name} is not Unicode, and its labels were read as {guess}; --encoding chooses another code page."
+                note = f"{source.name} is not Unicode. Its labels were read as {guess}; `encoding` changes that."
                 model = replace(model, arm=RestlessBandit._of(replace(model.arm._data, notes=(*model.arm.notes, note))))
             return model
         raise errors[0]
@@ -85,7 +86,7 @@ def _keys(data: Mapping[str, Any]) -> dict[str, Any]:
             raise InputError(f"there is no key {shorten(given)!r}. {suggest(given, KEYS)}")
         if key in found:
             raise InputError(f"the key {key} appears twice. Keep one.")
-        found[key] = _trimmed(value)
+        found[key] = value if key == "normalize" else _trimmed(value)
     return {key: value for key, value in found.items() if value is not None}
 
 
@@ -96,6 +97,7 @@ def _trimmed(value: Any, depth: int = 0) -> Any:
         return [_trimmed(item, depth + 1) for item in value]
     if isinstance(value, dict):
         return {key: _trimmed(item, depth + 1) for key, item in value.items()}
+    value = str(value).lower() if isinstance(value, bool) else value  # or it would count as 0 or 1
     return value.strip(" \u00a0\u200b") if isinstance(value, str) else value
 
 
@@ -123,7 +125,7 @@ def _model(data: dict[str, Any], source: Path, encoding: str | None) -> ModelFil
     if isinstance(data.get("states"), list):
         data["states"] = [plain_label(str(label) if isinstance(label, Decimal) else label) for label in data["states"]]
     if isinstance(data.get("normalize"), str):
-        data["normalize"] = {"true": True, "false": False}.get(data["normalize"].lower(), data["normalize"])
+        data["normalize"] = {"true": True, "false": False}.get(data["normalize"].strip().lower(), data["normalize"])
     sources = _read_tables(data, letter, source, encoding)
 
     given = data.get("states")

@@ -1,5 +1,6 @@
 """Rational functions and conditions, printed in rising powers as people write them."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -98,7 +99,8 @@ class TextPrinter:
                 self.seen.add(key(name).split("_")[0])
             return self.symbol(name)
         if expr.is_Add:
-            return self.sum(expr)
+            common = math.lcm(*(term.as_coeff_Mul(rational=True)[0].q for term in expr.args))
+            return self.sum(expr) if common == 1 else self.fraction([common * expr], [sp.Integer(common)])
         if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
             base = self(expr.base)
             return self.power(base if expr.base.is_Symbol else self.bracket(base), int(expr.exp))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -20,6 +21,7 @@ LETTERS = {
     "set": ["S", "T", "U", "Sigma"],
 }
 NOTATION = {"Chat": r"\hat{C}^{0}", "theta0": r"\theta^{0}"} | {f"{x}{a}": f"{x}^{{{a}}}" for x in "Cx" for a in "01"}
+WHERE = Math("where ", r"\text{where }")
 SHOWN_LABELS = 20
 
 
@@ -66,24 +68,31 @@ class Page:
 
     def matrix(self, name: Part, rows: Sequence[Sequence[sp.Expr]], labels: Sequence[Any]) -> None:
         """A square matrix: as an array where that fits, else as the nonzero entries of each row."""
-        if len(rows) <= 10 and self._array(name, [[self.printer(entry) for entry in row] for row in rows]):
-            self._define()
-            return
+        if len(rows) <= (10 if self.abridge else 25):
+            values = {entry for row in rows for entry in row}
+            common = math.lcm(*(value.q for value in values)) if all(value.is_Rational for value in values) else 1
+            common = common if 20 <= common <= 10_000 and len(rows) > 2 else 1
+            head: list[Part] = [name, EQUALS, *([sp.Rational(1, common), Math(" *", "")] if common > 1 else [])]
+            if self._array(head, [[self.printer(common * entry) for entry in row] for row in rows]):
+                self._define()
+                return
         self.line(name, ", by its nonzero entries:")
         for label, row in self.some(list(zip(labels, rows, strict=True)), 6):
             entries = [(to, entry) for to, entry in zip(labels, row, strict=True) if entry != 0]
             cut = self.abridge and len(entries) > 6
             self.printer.abridged |= cut
-            shown = listed([entry, " to ", Label(to)] for to, entry in (entries[:6] if cut else entries))
-            self.line("from ", Label(label), ": ", *(shown or ["none"]), ", ..." if cut else "", indent=True)
+            shown = listed(
+                [name, Labels((label, to), "()"), EQUALS, entry] for to, entry in (entries[:6] if cut else entries)
+            )
+            self.line(*(shown or ["none from ", Label(label)]), ", ..." if cut else "", indent=True)
 
     def vector(self, name: Part, entries: Sequence[sp.Expr]) -> None:
         cut = self.abridge and len(entries) > 12
         self.printer.abridged |= cut
         shown = listed(([entry] for entry in (entries[:10] if cut else entries)), COMMA)
-        self.line(
-            name, EQUALS, Math("(", "("), *shown, *([COMMA, Math("...", r"\ldots")] if cut else []), Math(")", ")")
-        )
+        size = "" if all(entry.is_polynomial() and entry.as_coeff_Mul()[0].is_Integer for entry in entries) else r"\Big"
+        more = [COMMA, Math("...", r"\ldots")] if cut else []
+        self.line(name, EQUALS, Math("(", size + "("), *shown, *more, Math(")", size + ")"))
 
     def some(self, items: Sequence[T], shown: int) -> Iterator[T]:
         """All the items, or on an abridged page the first few and then a line that counts the rest."""
@@ -114,7 +123,7 @@ class Page:
                 polynomial = value.poly.as_expr(sp.Dummy("x"))
                 self._line(("where ", name, about, " is a root of ", polynomial), True)
             else:
-                self._line(("where ", name, EQUALS, value), True)
+                self._line((WHERE, name, EQUALS, value), True)
 
     def _rounded(self, value: sp.Basic) -> list[Part]:
         """A decimal beside a number whose size is hard to see."""
@@ -176,11 +185,11 @@ class Page:
         for name, value in rows:
             self._line((name, EQUALS, *value), True)
 
-    def _array(self, name: Part, cells: list[list[str]]) -> bool:
+    def _array(self, head: list[Part], cells: list[list[str]]) -> bool:
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         if sum(widths) + 2 * len(widths) > 100:
             return False
-        self._line((name, " ="), False)
+        self.lines.append("".join(map(self.part, head)).rstrip())
         self.lines += ["  [" + "  ".join(map(str.rjust, row, widths)) + "]" for row in cells]
         return True
 
@@ -255,14 +264,14 @@ class NotebookPage(Page):
         self.lines.append((rf"\\[{gap}] " if self.lines else "") + r"\displaystyle " + row)
 
     def _pmatrix(self, cells: list[list[str]]) -> str | None:
-        if sum(max(map(width, column)) + 1 for column in zip(*cells, strict=True)) > self.room - 5:
+        if sum(max(map(width, column)) + 1 for column in zip(*cells, strict=True)) > self.room - 7:
             return None
-        body = r" \\[0.3em] ".join(" & ".join(row) for row in cells)
+        body = r" \\[0.5em] ".join(" & ".join(row) for row in cells)
         return rf"\left(\begin{{array}}{{{'c' * len(cells)}}} {body} \end{{array}}\right)"
 
-    def _array(self, name: Part, cells: list[list[str]]) -> bool:
+    def _array(self, head: list[Part], cells: list[list[str]]) -> bool:
         if (array := self._pmatrix(cells)) is not None:
-            self._row(f"{self.part(name)} = {array}", "1em")
+            self._row("".join(map(self.part, head)) + array, "1em")
         return array is not None
 
     def result(self) -> str:
@@ -287,25 +296,30 @@ class TexPage(NotebookPage):
 
     def _line(self, parts: Sequence[Part], indent: bool) -> None:
         shape = r"\leftskip=1.5em " if indent else ""
-        self.lines.append(
-            f"{{\\raggedright{shape}\\lineskip=4pt\\lineskiplimit=4pt\\noindent {self._paragraph(parts)}\\par}}\\smallskip\n"
-        )
+        style = rf"\raggedright{shape}\lineskip=4pt\lineskiplimit=4pt\binoppenalty=0\noindent"
+        self.lines.append(f"{{{style}\n{self._paragraph(parts)}\\par}}\\smallskip\n")
 
     def _formulas(self, rows: Sequence[tuple[Part, list[Part]]]) -> None:
         sides = [(self.part(name), "".join(map(self.part, value))) for name, value in rows]
         if sides and sum(max(map(width, column)) for column in zip(*sides, strict=True)) < self.room - 2:
-            body = " \\\\\n".join(f"  {name} &= {value}" for name, value in sides)
-            self.lines.append(f"{{\\allowdisplaybreaks\\begin{{align*}}\n{body}\n\\end{{align*}}}}%")
+            body = " \\\\\n".join(f"  {name.strip()} &= {value}" for name, value in sides)
+            self.lines.append(f"{{\\allowdisplaybreaks\n\\begin{{align*}}\n{body}\n\\end{{align*}}}}%")
         else:
             super()._formulas(rows)
 
-    def _array(self, name: Part, cells: list[list[str]]) -> bool:
+    def _array(self, head: list[Part], cells: list[list[str]]) -> bool:
         if (array := self._pmatrix(cells)) is not None:
-            self.lines.append(f"\\[ {self.part(name)} = {array} \\]")
+            self.lines.append(f"\\[ {''.join(map(self.part, head))} {array} \\]")
         return array is not None
 
     def result(self) -> str:
-        return re.sub(r"\n\n(\{\\allowdisplaybreaks|\\\[)", r"\n\1", "\n".join(self.lines))
+        # A display belongs to the paragraph before it, or TeX leaves an empty line above it.
+        return re.sub(
+            r"\\par\}\\smallskip\n\n(\{\\allowdisplaybreaks.*?\\end\{align\*\}\}%|\\\[.*?\\\])",
+            r"\n\1\n\\par}\n",
+            "\n".join(self.lines),
+            flags=re.DOTALL,
+        )
 
 
 def _about(decimal: str) -> Math:

@@ -10,7 +10,7 @@ import sympy as sp
 from ..algebra.names import Scope, key
 from ..algebra.parser import parse_expression
 from ..algebra.reading import located
-from ..errors import InputError, UnknownKeyError, suggest
+from ..errors import InputError, UnknownKeyError, known_keywords, suggest
 from .pages import NotebookPage, Page, TexPage
 from .parts import Label, Labels, Named, Part
 
@@ -80,6 +80,7 @@ class Shown:
         """Plain text with nothing abridged."""
         return render(Page, self._write)
 
+    @known_keywords
     def to_latex(self, *, document: bool = False, names: Mapping[Any, str] | None = None) -> str:
         """A fragment that needs only amsmath and amssymb, or a whole document with the derivation.
 

@@ -9,7 +9,7 @@ from ..algebra.natural import natural
 from ..algebra.reading import as_list, read_labels
 from ..bandits.arm import RestlessBandit
 from ..bandits.reference import solve_equations
-from ..errors import InputError
+from ..errors import InputError, known_keywords
 from ..polyhedra.greedoid import Greedoid
 from ..polyhedra.polytope import GreedoidPolytope
 from ..polyhedra.weighted import WeightedGreedoid
@@ -17,6 +17,7 @@ from ..signs.domain import Domain, read_assumptions
 from .building import Reader, size
 
 
+@known_keywords
 def multiclass_queue(n: int, *, arrival: Any = None, service: Any = None, assume: Any = ()) -> GreedoidPolytope:
     """The stable M/M/1 queue with classes 1 to n and preemption. x_e is the mean number of class-e jobs.
 
@@ -37,6 +38,7 @@ def multiclass_queue(n: int, *, arrival: Any = None, service: Any = None, assume
     return GreedoidPolytope(weighted, lambda S: sum(load[e] / mu[e - 1] for e in S) / (1 - sum(load[e] for e in S)))
 
 
+@known_keywords
 def klimov(routing: Any, means: Any = None, *, classes: Any = None, assume: Any = ()) -> WeightedGreedoid:
     """Klimov's network: after a service of mean m_i, a class-i job joins class j with chance routing[i][j], or leaves.
 
@@ -84,6 +86,7 @@ def klimov(routing: Any, means: Any = None, *, classes: Any = None, assume: Any 
     return WeightedGreedoid(Greedoid.powerset(labels), weight, assumed)
 
 
+@known_keywords
 def classical_bandit(
     P: Any, rewards: Any, *, beta: Any = "beta", states: Any = None, assume: Any = ()
 ) -> RestlessBandit:

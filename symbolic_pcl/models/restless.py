@@ -10,11 +10,13 @@ from typing import Any
 import sympy as sp
 
 from ..bandits.arm import RestlessBandit
+from ..errors import known_keywords
 from .building import Reader, matrix, size
 
 HALF = sp.Rational(1, 2)
 
 
+@known_keywords
 def section6(
     *,
     arrival: Any = ("1/2", "1/3"),
@@ -24,7 +26,10 @@ def section6(
     beta: Any = "beta",
     assume: Any = (),
 ) -> RestlessBandit:
-    """The paper's Section 6: `arrival` is (lambda_0, lambda_1), `service` (mu_1, mu_2). By default theta is (lambda_0, lambda_1, 0)."""
+    """The paper's Section 6. `arrival` is (lambda_0, lambda_1) and `service` is (mu_1, mu_2).
+
+    By default theta is (lambda_0, lambda_1, 0).
+    """
     read = Reader(arrival, service, costs, theta, beta, assume)
     up = (*read.vector(arrival, [0, 1], "arrival", "lambda"), sp.S.Zero)
     down = (sp.S.Zero, *read.vector(service, [1, 2], "service", "mu"))
@@ -39,6 +44,7 @@ def section6(
     )
 
 
+@known_keywords
 def admission_queue(
     n: int, *, arrival: Any = "lambda", service: Any = "mu", costs: Any = None, beta: Any = "beta", assume: Any = ()
 ) -> RestlessBandit:
@@ -59,6 +65,7 @@ def _queue(read: Reader, up: Any, down: Any, costs: Any, theta: Any, beta: Any, 
     return RestlessBandit(passive, active, C0=costs, C1=costs, theta=theta, beta=beta, assume=read.assumptions(assume))
 
 
+@known_keywords
 def age_of_information(
     n: int, *, costs: Any = None, success: Any = 1, beta: Any = 1, assume: Any = ()
 ) -> RestlessBandit:
@@ -74,10 +81,11 @@ def age_of_information(
     return RestlessBandit(passive, active, C0=f, C1=f, states=ages, beta=beta, assume=read.assumptions(assume))
 
 
+@known_keywords
 def machine_replacement(
     n: int, *, costs: Any = None, wear: Any = None, replacement: Any = "K", beta: Any = 1, assume: Any = ()
 ) -> RestlessBandit:
-    """A machine with rising costs C_j, which wears from state j to j+1 with chance l_j. Acting costs K and renews it."""
+    """A machine with rising costs C_j wears from j to j+1 with chance l_j. Acting costs K and renews it."""
     states, read = range(size(n, 2)), Reader(costs, wear, replacement, beta, assume)
     running, chance = read.vector(costs, states, "costs", "C"), read.vector(wear, states[:-1], "wear", "l")
     read.rising(running if costs is None else ())
@@ -93,6 +101,7 @@ def machine_replacement(
     )
 
 
+@known_keywords
 def two_state(
     *, q00: Any = "q_00", q01: Any = "q_01", q10: Any = "q_10", q11: Any = "q_11", beta: Any = "beta", assume: Any = ()
 ) -> RestlessBandit:
@@ -111,10 +120,11 @@ def two_state(
     )
 
 
+@known_keywords
 def cycle(n: int, *, move: Any = HALF, beta: Any = 1, assume: Any = ()) -> RestlessBandit:
-    """States on a circle. With chance `move` the state goes up if active and down if passive. Reward -1 in 0, +1 in n-1.
+    """States on a circle. With chance `move` the state goes up if active and down if passive.
 
-    The model is that of Gibson, Jacko and Nazarathy.
+    The reward is -1 in state 0 and +1 in state n-1. The model is that of Gibson, Jacko and Nazarathy.
     """
     states, read = range(size(n, 3)), Reader(move, beta, assume)
     p = read.value(move, "move")
@@ -123,8 +133,12 @@ def cycle(n: int, *, move: Any = HALF, beta: Any = 1, assume: Any = ()) -> Restl
     return RestlessBandit(passive, active, R0=rewards, R1=rewards, beta=beta, assume=read.assumptions(assume))
 
 
+@known_keywords
 def restart(n: int, *, advance: Any = "9/10", decay: Any = "9/10", beta: Any = 1, assume: Any = ()) -> RestlessBandit:
-    """Resting in j earns decay^(j+1), and moves up with chance `advance`, else to 0. Acting earns nothing and restarts at 0."""
+    """Resting in j earns decay^(j+1), and moves up with chance `advance`, else to 0.
+
+    Acting earns nothing and restarts at 0.
+    """
     states, read = range(size(n, 2)), Reader(advance, decay, beta, assume)
     p, r = read.value(advance, "advance"), read.value(decay, "decay")
     read.rising([] if r.is_Rational else [0, r, 1])
@@ -135,6 +149,7 @@ def restart(n: int, *, advance: Any = "9/10", decay: Any = "9/10", beta: Any = 1
     )
 
 
+@known_keywords
 def deadline(
     periods: int,
     work: int,

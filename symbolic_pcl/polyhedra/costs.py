@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..algebra.names import Scope
 from ..algebra.reading import read_vector
-from ..algebra.rings import Ratio
+from ..algebra.rings import Ratio, add_terms
 from ..budget import Exhausted, at_most
 from ..display.parts import Label, Named
 from ..errors import InputError
@@ -99,7 +99,10 @@ def feasible_costs(weighted: WeightedGreedoid, order: Sequence[Hashable] | None,
     if len(orders) <= MERGED_ORDERS:
         try:
             with at_most(20):
-                clauses = tuple(tuple(Constraint(ring.expr(poly), NONNEGATIVE) for poly in row) for row in numerators)
+                clauses = tuple(
+                    tuple(Constraint(add_terms(ring.expr_terms(poly)), NONNEGATIVE) for poly in row)
+                    for row in numerators
+                )
                 return space.describe(space.cells(clauses))
         except Exhausted:
             pass

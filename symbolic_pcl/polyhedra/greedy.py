@@ -52,7 +52,6 @@ class Marginals:
 
     def minor(self, e: int, k: int) -> Poly:
         if (e, k) not in self._minors:
-            checkpoint()
             self._minors[e, k] = cross(self.cost[e], self.work[k], self.cost[k], self.work[e], self.det)
         return self._minors[e, k]
 

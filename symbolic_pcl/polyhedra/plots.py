@@ -1,10 +1,11 @@
 """Pictures of a result: its indices against one parameter, or its cases over two.
 
-Floats only place the ink. Which case holds at a point, and each index there, is computed exactly.
+Floats only place the ink. At each point that is sampled, the case and the indices are computed exactly.
 """
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Hashable, Sequence
@@ -27,7 +28,7 @@ from .numeric import rounded
 if TYPE_CHECKING:
     from .result import Result
 
-SAMPLES, PIXELS = 300, 260
+SAMPLES, PIXELS, BLOCK = 300, 400, 5
 SHADES = {"undecided": ("#FFF3C4", "xx"), "indexable": ("#EAF2F8", None)}
 WORDS = {"pcl-indexable": "", "feasible": "", "optimal": "", "indexable": "indexable, not by PCL"}
 
@@ -175,7 +176,21 @@ def _map(result: Result, across: int, span: Any, ax: Any) -> Any:
         raise InputError("span: give a pair of ranges, such as ((0, 1), (0, 2)).")
     xs, ys = ([low + (high - low) * (2 * i + 1) / (2 * PIXELS) for i in range(PIXELS)] for low, high in ranges)
     number = {id(case): i for i, case in enumerate(result.cases)}
-    grid = [[number.get(id(result._case_at(Point(ring, [y, x] if across else [x, y]))), -1) for x in xs] for y in ys]
+
+    @functools.cache
+    def case_at(i: int, j: int) -> int:
+        return number.get(id(result._case_at(Point(ring, [ys[j], xs[i]] if across else [xs[i], ys[j]]))), -1)
+
+    def pixel(i: int, j: int) -> int:
+        """A block of pixels whose corners agree is filled without looking inside."""
+        corners = {
+            case_at(min(i - i % BLOCK + di, PIXELS - 1), min(j - j % BLOCK + dj, PIXELS - 1))
+            for di in (0, BLOCK)
+            for dj in (0, BLOCK)
+        }
+        return corners.pop() if len(corners) == 1 else case_at(i, j)
+
+    grid = [[pixel(i, j) for i in range(PIXELS)] for j in range(PIXELS)]
     palette = itertools.cycle(
         [to_rgba(colour, alpha) for alpha in (0.55, 0.25, 0.85) for colour in canvas.COLOURS if colour != "#000000"]
     )

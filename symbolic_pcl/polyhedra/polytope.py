@@ -14,7 +14,7 @@ from ..algebra.rings import Ratio, is_zero
 from ..display.pages import Page
 from ..display.parts import COMPARISONS, PLUS, Label, Labels, Math, Named, Part, listed
 from ..display.shown import Shown, Vector
-from ..errors import InputError, shorten
+from ..errors import InputError, known_keywords, shorten
 from ..signs.conditions import NONNEGATIVE, ZERO
 from ..signs.verdict import Claim, Verdict, judge, write_domain
 from .costs import fresh_symbols, positivity, prefixes, primal
@@ -140,7 +140,7 @@ class GreedoidPolytope(Shown):
         return claims
 
     def contains(self, x: Any) -> Verdict:
-        """Whether a point is in the polytope. The witness is the set whose constraint fails, or the negative element."""
+        """Whether a point is in the polytope. The witness is the set or element whose constraint fails."""
         scope, ground = self._scope(x), self._greedoid.ground
         point = dict(zip(ground, read_vector(x, ground, scope, "x", noun="element"), strict=True))
         claims = self._claims(point, scope)
@@ -166,6 +166,7 @@ class GreedoidPolytope(Shown):
                 claims += self._claims(x, scope, order)
         return judge(self.weighted._domain(scope), claims, statement)
 
+    @known_keywords
     def minimize(
         self,
         costs: Any,
@@ -200,7 +201,7 @@ class GreedoidPolytope(Shown):
             ]
             op = "==" if len(members) == len(ground) else ">="
             page.line(*listed(terms, PLUS), COMPARISONS[op], self._b(members, scope), indent=True)
-        write_domain(page, self.weighted.domain)
+        write_domain(page, self.weighted._domain(scope).condition)
 
 
 def _coefficient(weight: sp.Expr) -> list[Part]:

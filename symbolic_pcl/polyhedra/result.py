@@ -12,7 +12,7 @@ import mpmath
 import sympy as sp
 
 from ..display.shown import Listing, Vector
-from ..errors import InputError
+from ..errors import InputError, known_keywords
 from .numeric import index_function
 from .partition import Partition, PerCase
 
@@ -69,6 +69,7 @@ class Result(Partition):
             return lambda: dict(values)
         return index_function(self)
 
+    @known_keywords
     def plot(self, parameter: Any = None, *, span: Any = None, states: Any = None, ax: Any = None) -> Any:
         """Draw the indices against the one free parameter, or a map of the cases over two. Returns the axes.
 

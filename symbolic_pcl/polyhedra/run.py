@@ -17,7 +17,7 @@ from ..algebra.rings import Ratio, lcm
 from ..budget import checkpoint
 from ..display.pages import Page
 from ..display.shown import Vector
-from ..errors import InputError
+from ..errors import InputError, known_keywords
 from ..signs.domain import Domain, defined
 from ..signs.explore import Outcome
 from ..signs.points import Point
@@ -30,7 +30,7 @@ from .weighted import WeightedGreedoid
 
 class GreedyProblem(Problem):
     headlines: Mapping[str, str] = {
-        "feasible": "feasible: the indices are those of Definition 5",
+        "feasible": "feasible",
         "infeasible": "not feasible",
         UNDECIDED: "undecided",
     }
@@ -146,6 +146,7 @@ class GreedyRun(Result):
         return storage.dump(self, "greedy_run", storage.dump_greedy(self._problem))
 
 
+@known_keywords
 def adaptive_greedy(
     weighted: WeightedGreedoid,
     costs: Any,

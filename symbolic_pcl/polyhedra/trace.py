@@ -12,7 +12,7 @@ from typing import Any
 import sympy as sp
 
 from ..display.pages import Page
-from ..display.parts import COMPARISONS, EQUALS, Label, Math, Named, Part, listed
+from ..display.parts import COMPARISONS, EQUALS, Label, Labels, Math, Named, Part, listed
 from ..display.shown import Listing, Shown, Vector, sentence
 from ..signs.conditions import OPS
 from ..signs.explore import Piece
@@ -41,11 +41,16 @@ class Step(Shown):
             page.line("At ", members, ", stop.")
         else:
             page.line("From ", members, ", remove ", Label(self.state), ".")
-        if weights:
+        found = (
+            []
+            if self.index is None
+            else [(Named("y", None, members), self.y), (Named("gamma", Label(self.state)), self.index)]
+        )
+        if page.abridge and len(self.weights) > 10:
             self.weights._write(page)
-        if self.index is not None:
-            rows = [(Named("y", None, members), self.y), (Named("gamma", Label(self.state)), self.index)]
-            page.formulas(rows, lambda row: row)
+        elif weights:
+            found[:0] = [(self.weights._name(label), weight) for label, weight in self.weights.items()]
+        page.formulas(found, lambda row: row)
 
 
 def trace(problem: Problem, run: Run, point: Point) -> Listing[Step]:
@@ -147,13 +152,11 @@ class Fact(Shown):
 
     def _write(self, page: Page) -> None:
         where = [] if self.where == sp.true else [" where ", self.where]
-        page.line(
-            *self._name, EQUALS, self.expression, COMPARISONS[self.relation], sp.S.Zero, *where, _because(self.reason)
-        )
+        page.line(*self._parts(), *where, f", by {self.reason}.")
 
-
-def _because(reason: str) -> str:
-    return f", by {reason}."
+    def _parts(self) -> list[Part]:
+        equals = EQUALS if isinstance(self._name[0], Named) else ", "
+        return [*self._name, equals, self.expression, COMPARISONS[self.relation], sp.S.Zero]
 
 
 class Proof(Listing[Fact]):
@@ -161,19 +164,34 @@ class Proof(Listing[Fact]):
 
     _shown = 16
 
+    def _write(self, page: Page) -> None:
+        super()._write(page)
+        self._write_legend(page)
+
+    def _write_legend(self, page: Page) -> None:
+        if any(isinstance(part, Named) and part.letter == "D" for fact in self for part in fact._name):
+            gain = Math("D_e^S(k) = c_e^S - A_e^S c_k^S/A_k^S", r"D_e^S(k) = c_e^S - A_e^S c_k^S/A_k^S")
+            page.line("Here ", gain, " is the gain of ", Named("e"), " at the candidate index of ", Named("k"), ".")
+
     def _write_briefly(self, page: Page, printed: set[Part]) -> None:
-        """The facts with one reason on one line, without the values that the page has `printed`."""
+        """The facts by reason. Those whose values the page has `printed` share a line."""
         for where, facts in itertools.groupby(self, key=lambda fact: fact.where):
             if where != sp.true:
                 page.line("Where ", where, ":")
-            by_reason: dict[str, list[list[Part]]] = {}
+            by_reason: dict[str, list[Fact]] = {}
             for fact in facts:
-                value = [] if len(fact._name) == 1 and fact._name[0] in printed else [EQUALS, fact.expression]
-                by_reason.setdefault(fact.reason, []).append(
-                    [*fact._name, *value, COMPARISONS[fact.relation], sp.S.Zero]
-                )
-            for reason, shown in by_reason.items():
-                page.line(f"By {reason}: ", *listed(shown, "; "), ".", indent=True)
+                by_reason.setdefault(fact.reason, []).append(fact)
+            for reason, group in by_reason.items():
+                page.line(f"By {reason}:")
+                known = [fact for fact in group if len(fact._name) == 1 and fact._name[0] in printed]
+                if known:
+                    page.line(
+                        *listed([*fact._name, COMPARISONS[fact.relation], sp.S.Zero] for fact in known), indent=True
+                    )
+                for fact in group:
+                    if fact not in known:
+                        page.line(*fact._parts(), indent=True)
+        self._write_legend(page)
 
 
 def name_of(problem: Problem, about: Any) -> list[Part]:
@@ -183,16 +201,7 @@ def name_of(problem: Problem, about: Any) -> list[Part]:
     weight, cost = Named("A", label, members), Named("c", label, members)
     if about.other is None:
         return [{"weight": weight, "cost": cost, "dual": Named("y", None, members)}[about.kind]]
-    other = Label(problem.labels[about.other])
-    return [
-        cost,
-        Math(" - ", "-"),
-        weight,
-        Math(" ", r"\,"),
-        Named("c", other, members),
-        Math("/", "/"),
-        Named("A", other, members),
-    ]
+    return [Named("D", label, members), Labels((problem.labels[about.other],), "()")]
 
 
 def proof(problem: Problem, pieces: Sequence[Piece]) -> Proof:

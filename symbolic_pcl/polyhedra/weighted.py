@@ -12,7 +12,7 @@ from ..algebra.names import Scope
 from ..algebra.reading import as_list, located, read_value, read_vector, require_known, symbols_in
 from ..display.pages import Page
 from ..display.shown import Shown, Vector
-from ..errors import InputError, shorten
+from ..errors import InputError, known_keywords, shorten
 from ..signs.conditions import Constraint
 from ..signs.domain import Domain, read_assumptions
 from ..signs.verdict import Verdict, write_domain
@@ -41,6 +41,7 @@ class WeightedGreedoid(Shown):
     1/mu_2
     """
 
+    @known_keywords
     def __init__(
         self, greedoid: Greedoid, weights: Callable[[Any, frozenset[Any]], Any] | Mapping[Any, Any], assume: Any = ()
     ) -> None:
@@ -143,6 +144,7 @@ class WeightedGreedoid(Shown):
             self._assumed() + other._assumed(),
         )
 
+    @known_keywords
     def feasible_costs(self, order: Sequence[Hashable] | None = None, *, costs: Any = None) -> sp.Basic:
         """The feasible cost region (Definition 4) as inequalities, for one order or as the union over all.
 

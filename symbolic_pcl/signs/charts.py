@@ -86,11 +86,16 @@ class Chart(NamedTuple):
         return self._polya(poly) if signs == ANY else signs
 
     def _polya(self, poly: Poly) -> Signs:
-        """Multiplying by 1 + the sum of the variables keeps the sign, and can make it evident."""
+        """Multiplying by the sum of the variables, plus 1 unless it is homogeneous, can make the sign evident."""
         used = [i for i, degree in enumerate(poly.degrees()) if degree > 0]
-        if any(self.ranges[i] == ANY for i in used) or poly.coefficient(0) * poly.coefficient(len(poly) - 1) < 0:
+        if (
+            len(poly) > ABSORBED_TERMS
+            or any(self.ranges[i] == ANY for i in used)
+            or poly.coefficient(0) * poly.coefficient(len(poly) - 1) < 0
+        ):
             return ANY
-        factor = sum((self.ring.gens[i] for i in used), self.ring.one)
+        homogeneous = len({sum(powers) for powers in poly.monoms()}) == 1
+        factor = sum((self.ring.gens[i] for i in used), self.ring.zero if homogeneous else self.ring.one)
         for _ in range(POLYA_ROUNDS):
             if len(poly) > ABSORBED_TERMS:
                 break

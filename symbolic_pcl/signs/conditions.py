@@ -8,8 +8,9 @@ from typing import NamedTuple, TypeAlias
 import sympy as sp
 
 from ..algebra.names import Scope
+from ..algebra.natural import short_terms
 from ..algebra.parser import Parser, Relation
-from ..algebra.rings import Poly, Ring
+from ..algebra.rings import Poly, Ring, add_terms
 from ..display.formulas import to_text
 from ..errors import InputError
 
@@ -66,9 +67,9 @@ def own_constraints(symbols: Iterable[sp.Symbol]) -> list[Constraint]:
 
 def relation(ring: Ring, poly: Poly, signs: Signs) -> sp.Rel:
     """A sign condition with every term on the side where it is positive."""
-    terms = dict(ring.terms(poly))
-    left = ring.expr(ring.from_terms({powers: c for powers, c in terms.items() if c > 0}))
-    right = ring.expr(ring.from_terms({powers: -c for powers, c in terms.items() if c < 0}))
+    terms = short_terms(ring, poly)
+    left = add_terms(term for term in terms if term.as_coeff_Mul()[0] > 0)
+    right = add_terms(-term for term in terms if term.as_coeff_Mul()[0] < 0)
     if left.is_number:
         left, right, signs = right, left, times(signs, NEGATIVE)
     if right.is_number:

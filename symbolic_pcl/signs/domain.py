@@ -37,7 +37,8 @@ def defined(*exprs: sp.Expr) -> list[Constraint]:
 def read_assumptions(assume: Any, scope: Scope, name: str = "assume") -> list[Constraint]:
     with located(name):
         relations = read_relations(() if assume is None else assume, scope)
-    return [c for relation in relations for c in (*defined(relation.left, relation.right), Constraint.of(relation))]
+    found = (c for relation in relations for c in (*defined(relation.left, relation.right), Constraint.of(relation)))
+    return list(dict.fromkeys(found))
 
 
 def show(constraint: Constraint) -> str:

@@ -30,6 +30,7 @@ class Point:
         self.coordinates = tuple(coordinates)
         self.rational = None if any(isinstance(x, Root) for x in coordinates) else [fmpq(x) for x in coordinates]
         self._values: dict[int, tuple[Poly, Any]] = {}
+        self._signs: dict[int, int] = {}
         if self.rational is None:
             self._root, self._in_root = _one_generator(self.coordinates)
 
@@ -63,7 +64,11 @@ class Point:
         return self._root.sign_of(value) if self.rational is None else sign(value)
 
     def sign(self, poly: Poly) -> int:
-        return self._sign(self.value(poly))
+        if not self.ring.size:
+            return sign(poly)
+        if id(poly) not in self._signs:
+            self._signs[id(poly)] = self._sign(self.value(poly))
+        return self._signs[id(poly)]
 
     def cross(self, a: Poly, b: Poly, c: Poly, d: Poly) -> int:
         return self._sign(multiply(self.value(a), self.value(b)) - multiply(self.value(c), self.value(d)))

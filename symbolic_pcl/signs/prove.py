@@ -10,11 +10,13 @@ from ..algebra.reading import located, read_relations, symbols_in
 from ..algebra.rings import is_zero
 from ..display.formulas import to_text
 from ..display.parts import COMPARISONS, Part, listed
+from ..errors import known_keywords
 from .conditions import SIGNS
 from .domain import Domain, defined, read_assumptions
 from .verdict import DEFAULT_TIMEOUT, Claim, Verdict, judge
 
 
+@known_keywords
 def prove(claim: Any, assume: Any = (), *, timeout: float | None = DEFAULT_TIMEOUT) -> Verdict:
     """Prove or refute an identity or inequality, wherever the assumptions hold and it is defined.
 

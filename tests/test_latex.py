@@ -1,0 +1,126 @@
+"""Exported LaTeX compiles and fits the page, and KaTeX accepts what notebooks are sent."""
+
+import json
+import re
+import shutil
+import subprocess
+
+import pytest
+import sympy as sp
+from gallery import RESULTS, others, result
+from helpers import ROOT
+
+import symbolic_pcl as pcl
+
+KATEX = ROOT / "node_modules/katex"
+needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+needs_katex = pytest.mark.skipif(
+    not (shutil.which("node") and KATEX.exists()), reason="KaTeX is not installed: npm install --no-save katex"
+)
+PREAMBLE = "\\documentclass{article}\\usepackage{amsmath,amssymb}\\begin{document}\n"
+
+
+def problems(document, folder):
+    (folder / "out.tex").write_text(document, encoding="ascii")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "out.tex"]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace", check=False)
+    log = (folder / "out.log").read_text(errors="replace")
+    return re.findall(r"^(?:!|Overfull|Missing character).*\n.*", log, re.MULTILINE) + ["failed"] * bool(run.returncode)
+
+
+@needs_tex
+def test_the_compiler_check_sees_faults(tmp_path):
+    assert problems(PREAMBLE + r"\[\frac{1}{" + "9" * 200 + r"}\]\end{document}", tmp_path)
+    assert problems(PREAMBLE + r"a_b\end{document}", tmp_path)
+
+
+@needs_tex
+@pytest.mark.parametrize("name", RESULTS)
+def test_documents_compile(name, tmp_path):
+    assert problems(result(name).to_latex(document=True), tmp_path) == []
+
+
+@needs_tex
+def test_fragments_compile(tmp_path):
+    shown = [*map(result, RESULTS), *others()]
+    assert problems(PREAMBLE + "\n\n".join(item.to_latex() for item in shown) + "\n\\end{document}", tmp_path) == []
+
+
+@needs_katex
+def test_katex_accepts_every_display():
+    shown = [*map(result, RESULTS), *others(), *(result(name).steps for name in RESULTS)]
+    formulas = [item._repr_latex_()[1:-1] for item in shown]
+    script = """
+        const katex = require(process.argv[1]);
+        const failures = JSON.parse(require("fs").readFileSync(0, "utf8")).flatMap((formula, i) => {
+            try { katex.renderToString(formula, {strict: true}); return []; }
+            catch (error) { return [[i, error.message]]; }
+        });
+        console.log(JSON.stringify(failures));
+    """
+    run = subprocess.run(
+        ["node", "-e", script, KATEX],
+        input=json.dumps([r"\text{a_b}", *formulas]),
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    (control, *failures) = json.loads(run.stdout)
+    assert (control[0], failures) == (0, [])
+
+
+def exported_indices(latex):
+    """The right-hand sides of the indices in a fragment, with any named polynomials written out."""
+    text = " ".join(latex.split())
+    named = dict(re.findall(r"\\text\{where \} (F_\{\d+\}) = (.*?)\$", text))
+    found = re.findall(r"\\gamma_\{(\d+)\} &?= (.*?)(?:\\approx.*?)?(?:\$|\\\\|\\end\{align)", text)
+    return {int(e): re.sub(r"F_\{\d+\}", lambda name: f"({named[name[0]]})", formula) for e, formula in found}
+
+
+@pytest.mark.parametrize(
+    "name", ["section6", "queue", "dense", "khun", "floats", "infinite", "two_state", "symbolic6", "machine", "rates"]
+)
+def test_exported_formulas_read_back(name):
+    derived = result(name)
+    assert name != "dense" or len(derived.cases) >= 3
+    for case in derived.cases:
+        if case.indices is not None:
+            claims = exported_indices(case.to_latex())
+            assert set(claims) == set(case.order)
+            assert derived.verify(claims, assume=case.condition).holds
+
+
+def test_a_document_has_the_whole_derivation():
+    text = " ".join(result("section6").to_latex(document=True).split())
+    for part in (r"P^{1} =", r"0 < \beta < 1", r"A_{0}^{\{0\}} &= \frac{2 - \beta}{4}", r"y^{\{0\}}", "Descartes"):
+        assert part in text
+    assert r"\gamma_{0} &= -\frac{3 \beta}{2 - \beta}" in text
+
+
+def test_symbols_can_be_renamed():
+    text = result("section6").to_latex(names={"beta": r"\delta", "index": "W"})
+    assert r"W_{0} &= -\frac{3 \delta}{2 - \delta}" in text
+    assert "beta" not in text
+    for names, message in [({"bta": "x"}, "beta"), ({"beta": r"\input{x}"}, "not known"), ({"mu": "lambda"}, "both")]:
+        with pytest.raises(pcl.InputError, match=message):
+            result("queue").to_latex(names=names)
+
+
+def test_made_up_names_avoid_the_parameters():
+    assert "z_1 ~ 1.41421 is a root of x**2 - 2" in repr(pcl.prove("r_1^2 < 2", "r_1 > 0"))
+
+
+def test_large_displays_are_abridged_and_say_so():
+    queue = result("queue")
+    assert "to_text()" in repr(queue)
+    assert len(repr(queue)) < len(queue.to_text()) / 2
+    assert "..." not in queue.to_text()
+    assert "Abridged" not in repr(result("section6"))
+
+
+def test_displays_need_no_setup():
+    for item in [*map(result, RESULTS), *others()]:
+        assert item._repr_latex_() == rf"$\displaystyle {sp.latex(item)}$"
+        assert not hasattr(item, "_repr_html_")
+        assert str(item) == repr(item)
+        assert "object at" not in repr(item)

@@ -1,0 +1,72 @@
+"""What the plots draw."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from gallery import result
+
+import symbolic_pcl as pcl
+from symbolic_pcl import models
+
+plt.switch_backend("agg")
+
+
+@pytest.fixture(autouse=True)
+def rendered():
+    yield
+    for number in plt.get_fignums():
+        plt.figure(number).canvas.draw()
+    plt.close("all")
+
+
+def line(ax, label):
+    (found,) = [line for line in ax.lines if line.get_label() == label]
+    return np.array(found.get_xydata())
+
+
+def test_indices_against_a_parameter():
+    x, y = line(result("section6").plot(), "state 0")[:-1].T
+    assert y == pytest.approx(-3 * x / (2 - x))
+    ax = result("khun").plot()
+    x, y = line(ax, "state 2").T
+    assert x[np.isfinite(y)].max() < 0.8457
+    assert line(ax, "breakpoint")[0, 0] == pytest.approx(0.807441)
+    (shade,) = [patch for patch in ax.patches if patch.get_label() == "not indexable"]
+    assert shade.get_x() == pytest.approx(0.845602)
+
+
+def test_map_of_cases():
+    ax = result("klimov").at(m_1=1, m_2=1).plot(span=((0, 4), (0, 1)))
+    image = ax.images[0].get_array()
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("$c_{1}$", "$c_{2}$")
+    middle = image[len(image) // 2]
+    (change,) = np.flatnonzero(np.any(middle[1:] != middle[:-1], axis=1))
+    assert 4 * change / len(middle) == pytest.approx(1, abs=0.02)  # the order changes at c_1 = 2 c_2
+
+
+def test_gains_show_the_return():
+    x, y = line(result("khun").at(beta=0.95).plot_gains(), "state 2").T
+    assert np.interp(0.5, x, y) < 0 < np.interp(2 / 3, x, y)
+
+
+def test_polytope():
+    weighted = pcl.WeightedGreedoid(pcl.Greedoid.precedence([1, 2, 3], [(1, 2)]), lambda e, S: 1)
+    ax = pcl.GreedoidPolytope(weighted, lambda S: len(S) ** 2).plot()
+    assert sorted(map(tuple, line(ax, "priority vertex"))) == [(1, 3), (1, 5), (3, 5)]
+    assert sorted(map(tuple, line(ax, "other vertex"))) == [(4, 0), (8, 0)]
+
+
+def test_labels_stay_text():
+    arm = pcl.RestlessBandit([[1]], [[1]], C0="beta", C1=0, states=[r"$\oops{$"])
+    assert pcl.derive(arm).plot().get_legend().get_texts()[0].get_text() == r"state \$\oops{\$"
+
+
+def test_what_cannot_be_drawn():
+    for draw in (
+        result("queue").plot,
+        result("khun").plot_gains,
+        models.multiclass_queue(2).plot,
+        models.multiclass_queue(4).plot,
+    ):
+        with pytest.raises(pcl.InputError):
+            draw()
