@@ -72,9 +72,7 @@ def test_names_mean_the_users_symbols():
     assert mixed.C0[1] == 2 * own
     assert mixed.C1[1] == 2 * lam
     assert sp.Gt(own, 0, evaluate=False) in mixed.domain.args
-    assert {symbol.name for symbol in mixed.parameters} == set(
-        ["beta", "p", "c", "S", "N", "E", "I", "gamma", "lambda"]
-    )
+    assert {symbol.name for symbol in mixed.parameters} == {"beta", "p", "c", "S", "N", "E", "I", "gamma", "lambda"}
 
 
 def test_domain_follows_from_the_entries():
@@ -136,6 +134,7 @@ def test_labels_key_everything():
         ({"P0": [[1.5, -0.5], [0, 1]]}, "P0, row 0, column 1: the probability -1/2 is negative. Make"),
         ({"P0": [[1, float("nan")], [0, 1]]}, "P0, row 0, column 1: nan is not a finite number. Give"),
         ({"C1": [1, "NaN"]}, "C1, state 1: .*not a finite number"),
+        ({"C1": [1, "n/a"]}, "C1, state 1: n/a marks a missing value"),
         ({"C1": [1, np.inf]}, "C1, state 1: inf is not a finite number"),
         ({"C0": [sp.sqrt(2), 1]}, "C0, state 0: .*not a rational function. Use"),
         ({"C0": [sp.pi, 1]}, "C0, state 0: pi is not rational. Use"),

@@ -52,7 +52,8 @@ def test_typing_habits(save):
     clean = pcl.RestlessBandit(
         [[1, 0], ["mu", "1 - mu"]], [[0, 1], [0, 1]], R0=[-1, 0], R1=0, theta=2, beta="9/10", states=["a", "b"]
     )
-    text = 'p0 = [[1, 0], [" μ ", "1 − μ"]]\n" P_1 " = [[0, 1], [0,\u00a01]]\nr0 = [−1, 0]\nR1 = 0\nθ = 2\nβ = 0.9\nStates = [“a”, "b "]\n'
+    text = 'p0 = [[1, 0], [" μ ", "1 − μ"]]\n" P_1 " = [[0, 1], [0,\u00a01]]\n'
+    text += 'r0 = [−1, 0]\nR1 = 0\nθ = 2\nβ = 0.9\nStates = [“a”, "b "]\n'
     assert pcl.load_model(save(text)).arm == clean
     greek = text.replace("−", "-").replace("\u00a0", " ")
     assert pcl.load_model(save(greek, encoding="cp1253")).arm == clean
@@ -95,6 +96,7 @@ def test_decimals_are_exact(save):
         "Passive matrix,,,\n,,,\n,a,b,c\na,0.1,0.9,0\n\nb,0.25,0.25,0.5\nc,0,0.3,0.7\n,,,\nSource: own data,,,",
         "Table 1\n0.1 0.9 0\n0.25 0.25 0.5\n0 0.3 0.7",
         "Passive transition matrix\na b c\n0.1 0.9 0\n0.25 0.25 0.5\n0 0.3 0.7",
+        "0.1,,0.9,0\n0.25,,0.25,0.5\n0,,0.3,0.7",
         ";;;\n;0,1;0,9;0;\n;0,25;0,25;0,5;\n;0;0,3;0,7;",
     ],
 )
@@ -128,6 +130,7 @@ def test_csv_with_formulas_and_named_states(save):
         ("0.1,0.9,0\n0.5,,0.5\n0,0.3,0.7", "line 2: entry 2 is empty"),
         ("0,1;0.9;0\n0;0;1\n0;0;1", "decimals or thousands"),
         ("2,0,1\n0,0.1,0.9\n0.5,0.25,0.25\n0.7,0,0.3", "one side only"),
+        ("a,b,c,state\n0.1,0.9,0,low\n0.5,0.5,0,mid\n0,0,1,high", "column 4 of its entries holds words"),
         ("PK\x03\x04", "workbook"),
     ],
 )

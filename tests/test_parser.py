@@ -84,9 +84,10 @@ def test_an_ambiguous_comma_is_refused():
         "((2a)^999)^999",
         "(a+b+c)^99 (d+e+f)^99",
         "(" * 10_000 + "1" + ")" * 10_000,
-        r"\frac{" * 10_000,
+        r"\frac{" * 5_000,
         "2^" * 10_000 + "2",
         "1e999999999",
+        "a" * 200,
         "9^999*" * 1000 + "1",
         "1+" * 200_000 + "1",
         "+".join(f"x{i}" for i in range(100)),
@@ -105,6 +106,10 @@ def test_limits_hold_for_sympy_input_and_sizes():
             read(value)
     with pytest.raises(pcl.LimitError):
         pcl.RestlessBandit([[]] * 1001, [[]], C0=0, C1=0)
+
+
+def test_a_continued_fraction_is_within_the_limits():
+    assert read("1/(" * 25 + "a" + "+b)" * 25).subs({a: 1, b: 1}) == sp.fibonacci(26) / sp.fibonacci(27)
 
 
 def test_long_numbers_pass_pythons_limit_on_digits():

@@ -116,6 +116,15 @@ def test_regions_in_several_parameters_are_exact():
     assert proved >= 5
 
 
+def test_the_conditions_of_a_result_can_be_assumed():
+    below = pcl.prove("x^2 < 2", "x > 0").region
+    assert pcl.prove("x < 1.4143", [below, "x > 0"]).holds
+    assert pcl.prove("x < 1.4142", below).holds is False
+    assert pcl.prove("x y > 0", ((x > 0) & (y > 0)) | ((x < 0) & (y < 0))).holds
+    with pytest.raises(pcl.InputError, match="no point"):
+        pcl.prove("x = 7", [below, "x > 2"])
+
+
 def test_a_verdict_shows_its_reading_and_leaves_out_poles():
     verdict = pcl.prove(r"\frac{1}{x^2} > 0")
     assert (verdict.holds, verdict.claim) == (True, 1 / x**2 > 0)

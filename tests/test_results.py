@@ -158,7 +158,13 @@ def test_json_keeps_the_users_symbols_and_labels():
 @pytest.mark.parametrize("name", ["khun", "klimov_fixed", "c_mu"])
 def test_version_1_files_still_open(name):
     stored = pcl.from_json((ROOT / f"tests/data/version1_{name}.json").read_bytes())
-    assert stored == result(name)
+    fresh = result(name)
+    assert (stored.domain, stored.feasible, len(stored.cases)) == (fresh.domain, fresh.feasible, len(fresh.cases))
+    for case in stored.cases:
+        again = case_at(fresh, case.sample)
+        assert (case.verdict, case.order) == (again.verdict, again.order)
+        assert all(same(index, again.indices[e]) for e, index in (case.indices or {}).items())
+        assert stored.at(case.sample).cases == fresh.at(case.sample).cases
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """Linear systems over polynomials, without fractions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from flint import fmpz, fmpz_mat
 
@@ -8,6 +8,7 @@ from ..budget import checkpoint
 from .rings import Poly, Ring, multiply
 
 Row = Mapping[int, Poly]
+UNINTERRUPTED = 10**9
 
 
 def cross(a: Poly, b: Poly, c: Poly, d: Poly, divisor: Poly) -> Poly:
@@ -35,12 +36,14 @@ def solve(ring: Ring, rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) ->
     principal minors are all positive.
     """
     n = len(rows)
-    if not ring.size and len(columns) >= n:
+    if not ring.size and len(columns) >= n and _effort(rows) < UNINTERRUPTED:
         matrix = _dense(rows)
         det = matrix.det()
-        solution, den = (matrix.solve(fmpz_mat(columns).transpose()) * det).numer_denom()
-        assert den == 1
-        return det, solution.transpose().tolist()
+        return det, [
+            x
+            for block in _blocks(rows, columns)
+            for x in (matrix.solve(block.transpose()) * det).numer_denom()[0].transpose().tolist()
+        ]
     pivots = [ring.one]
     upper: list[dict[int, Poly]] = []
     for i, given in enumerate(rows):
@@ -73,7 +76,8 @@ def solve(ring: Ring, rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) ->
 def apply(ring: Ring, rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) -> list[list[Poly]]:
     """M b for each column b."""
     if not ring.size:
-        return list((fmpz_mat(columns) * _dense(rows).transpose()).tolist())
+        transposed = _dense(rows).transpose()
+        return [product for block in _blocks(rows, columns) for product in (block * transposed).tolist()]
     products = []
     for column in columns:
         checkpoint()
@@ -83,3 +87,16 @@ def apply(ring: Ring, rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) ->
 
 def _dense(rows: Sequence[Row]) -> fmpz_mat:
     return fmpz_mat([[row.get(j, 0) for j in range(len(rows))] for row in rows])
+
+
+def _effort(rows: Sequence[Row]) -> int:
+    """Roughly the nanoseconds that FLINT, which cannot be interrupted, takes to solve for one column."""
+    return 1 + len(rows) ** 2 * sum(max(map(abs, row.values()), default=0).bit_length() for row in rows)
+
+
+def _blocks(rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) -> Iterator[fmpz_mat]:
+    """A few columns at a time, as rows, with a look at the clock in between."""
+    step = max(1, UNINTERRUPTED // _effort(rows))
+    for start in range(0, len(columns), step):
+        checkpoint()
+        yield fmpz_mat(columns[start : start + step])

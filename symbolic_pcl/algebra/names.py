@@ -75,6 +75,8 @@ class Scope:
         return symbol
 
     def find(self, name: str) -> sp.Symbol | None:
+        if len(name) > limits.NAME_LENGTH:
+            raise LimitError(f"a name is longer than {limits.NAME_LENGTH} characters. Shorten it.")
         return self._symbols.get(key(name))
 
     def resolve(self, name: str | sp.Symbol) -> sp.Symbol:

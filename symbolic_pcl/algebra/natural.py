@@ -8,6 +8,7 @@ from flint import fmpq
 from ..budget import checkpoint
 from .numbers import to_fmpq, to_rational
 from .rings import FACTORED_TERMS, Poly, Ratio, Ring, add_terms, substitute
+from .roots import root_coefficients
 
 
 def short_terms(ring: Ring, poly: Poly) -> list[sp.Expr]:
@@ -35,33 +36,30 @@ def short_terms(ring: Ring, poly: Poly) -> list[sp.Expr]:
 class Writer:
     """Writes ratios in factors, each positive at one point of the domain.
 
-    A factor that has one sign on the domain is therefore positive on all of it, and equal ratios
-    give equal expressions.
+    A factor that has one sign on the domain is therefore positive on all of it. One that is seen to change
+    sign at the other points takes in a leading minus. Equal ratios give equal expressions.
     """
 
-    def __init__(self, ring: Ring, point: Sequence[fmpq] | None) -> None:
+    def __init__(self, ring: Ring, points: Sequence[Sequence[fmpq]]) -> None:
         self.ring = ring
-        self._point = point
+        self._points = points
         self._written: dict[str, sp.Expr] = {}
 
     def __call__(self, ratio: Ratio) -> sp.Expr:
         coefficient = fmpq(1)
         factors: list[tuple[Poly, int]] = []
-        undetermined = None
         for poly, side in ((ratio.num, 1), (ratio.den, -1)):
             content, found = self.ring.factor(poly)
             coefficient *= fmpq(content) ** side
             for factor, power in found:
-                value = self._point is not None and self.ring.value(factor, self._point)
+                value = self.ring.value(factor, self._points[0]) if self._points else 0
                 if not value:
-                    if self._point is not None and side * power % 2 and side > 0:
-                        undetermined = len(factors)
                     _, value = min(self.ring.terms(factor), key=lambda term: (sum(term[0]), term[0][::-1]))
                 coefficient *= 1 if value > 0 else (-1) ** power
                 factors.append((factor if value > 0 else -factor, side * power))
-        if coefficient < 0 and undetermined is not None:  # b - a rather than -(a - b)
-            factor, power = factors[undetermined]
-            coefficient, factors[undetermined] = -coefficient, (-factor, power)
+        for i, (factor, power) in enumerate(factors):
+            if coefficient < 0 < power and power % 2 and any(self.ring.value(factor, x) <= 0 for x in self._points):
+                coefficient, factors[i] = -coefficient, (-factor, power)
         return to_rational(coefficient) * sp.Mul(*(self._expr(factor) ** power for factor, power in factors))
 
     def _expr(self, factor: Poly) -> sp.Expr:
@@ -77,7 +75,7 @@ def natural(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     ring = Ring.of(expr)
     values = [point.get(symbol, sp.nan) for symbol in ring.symbols]
     rational = all(value.is_Rational for value in values)
-    return Writer(ring, [to_fmpq(value) for value in values] if rational else None)(ring.ratio(expr))
+    return Writer(ring, [[to_fmpq(value) for value in values]] if rational else [])(ring.ratio(expr))
 
 
 def substituted(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
@@ -88,3 +86,10 @@ def substituted(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     if den == 0:
         raise ZeroDivisionError("a denominator is zero")
     return natural(num / den, {})
+
+
+def natural_number(expr: sp.Expr) -> sp.Expr:
+    """One form for each rational function of some algebraic numbers."""
+    roots = sorted(expr.atoms(sp.CRootOf), key=lambda root: (root_coefficients(root), root.index))
+    names = {root: sp.Symbol(f"r_{i}") for i, root in enumerate(roots)}
+    return natural(expr.xreplace(names), {}).xreplace({name: root for root, name in names.items()}) if roots else expr

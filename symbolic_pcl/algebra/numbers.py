@@ -12,7 +12,7 @@ from flint import fmpq, fmpz
 from .. import limits
 from ..errors import InputError, LimitError
 
-ROUND_OFF = Fraction(4, 10**16)
+ROUND_OFF = 4e-16
 DECIMAL = re.compile(r"([+-]?)([0-9]*)\.?([0-9]*)(?:[eE]([+-]?[0-9]+))?")
 
 
@@ -31,15 +31,21 @@ def from_decimal(text: str) -> sp.Rational:
 
 def from_float(value: Any) -> sp.Rational:
     """The short decimal or small fraction that a float is round-off from, else its printed decimal."""
-    text = str(value)
-    printed = from_decimal(text)
-    if len(text) > 14:
-        exact = Fraction(printed.p, printed.q)
-        tolerance = min(ROUND_OFF * max(Fraction(1), abs(exact)), abs(exact) / 10**9)
-        for simple in (exact.limit_denominator(10_000), round(exact, 9)):
-            if abs(simple - exact) <= tolerance and abs(exact) < 1000:
-                return sp.Rational(simple.numerator, simple.denominator)
+    printed = from_decimal(text := str(value))
+    if len(text) > 14 and 0 < (size := abs(number := float(text))) < 1000:
+        for denominator in (_best_denominator(number), 10**9):
+            numerator = round(number * denominator)
+            if abs(numerator / denominator - number) <= min(ROUND_OFF * max(1.0, size), size / 10**9):
+                return sp.Rational(numerator, denominator)
     return printed
+
+
+def _best_denominator(number: float) -> int:
+    """That of the last convergent of the continued fraction whose denominator is at most 10,000."""
+    (top, bottom), before, last = number.as_integer_ratio(), 1, 0
+    while bottom and (following := top // bottom * last + before) <= 10_000:
+        top, bottom, before, last = bottom, top % bottom, last, following
+    return last
 
 
 def from_sympy_float(value: sp.Float) -> sp.Rational:

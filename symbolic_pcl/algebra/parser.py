@@ -145,7 +145,7 @@ class Parser:
     @staticmethod
     def _raise(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         simple = isinstance(base, sp.Symbol | sp.CRootOf)
-        if not (simple and exponent.is_Integer and abs(exponent.p) <= limits.EXPONENT) and exponent != -1:
+        if not (simple and exponent.is_Integer and abs(exponent.p) <= limits.EXPONENT) and exponent not in (1, -1):
             measure_power(base, exponent)
         if base == 0 and exponent < 0:
             raise InputError("it divides by zero. Check the denominator.")

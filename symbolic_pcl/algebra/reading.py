@@ -52,6 +52,8 @@ def read_value(value: Any, scope: Scope) -> sp.Expr:
     if isinstance(value, str):
         if PLAIN_NUMBER.fullmatch(value):
             return from_decimal(value)
+        if value.strip() in ("n/a", "N/A", "NA"):
+            raise InputError(f"{value.strip()} marks a missing value. Give a number or a formula.")
         with located(f"cannot read {shorten(value)!r}"):
             return _without_zero_divisor(parse_expression(value, scope))
     if isinstance(value, sp.Expr) and not value.is_Matrix:

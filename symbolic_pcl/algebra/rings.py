@@ -36,7 +36,7 @@ def multiply(a: Poly, b: Poly) -> Poly:
         product = a * b
         if len(product) <= limits.WORKING_TERMS:
             return product
-    raise TooLarge(f"the formulas grow to about {limits.WORKING_TERMS:,} terms or more; give some parameters numbers")
+    raise TooLarge(f"the formulas grow too large ({len(a):,} by {len(b):,} terms); give some parameters numbers")
 
 
 def product(polys: Iterable[Poly], one: Poly) -> Poly:

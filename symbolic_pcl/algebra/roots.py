@@ -162,6 +162,10 @@ class ComplexRootOf(sp.CRootOf):
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return exact_root, (root_coefficients(self), self.index)
 
+    def _latex(self, printer: Any) -> str:
+        decimal, polynomial = printer._print(self.evalf(6)), printer._print(self.expr)
+        return rf"\operatorname{{root}}_{{\approx {decimal}}}\left({polynomial}\right)"
+
     def _eval_evalf(self, prec: int, **options: Any) -> sp.Float:
         value = to_rational(enclosed(self).approximate(prec + 8))
         return sp.Float(value, precision=prec)

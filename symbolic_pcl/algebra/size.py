@@ -83,7 +83,7 @@ def measure(expr: sp.Expr, depth: int = 0) -> tuple[Size, Size]:
         return _measure_small_power(expr) if expr.base.is_Symbol else measure_power(expr.base, expr.exp, depth + 1)
     if expr.is_Mul or expr.is_Add:
         parts = [measure(arg, depth + 1) for arg in expr.args]
-        return measure_product(parts) if expr.is_Mul else measure_sum(parts)
+        return _measure_product(parts) if expr.is_Mul else _measure_sum(parts)
     if expr in (sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise InputError(f"{expr} is not a finite number. Give a number or a formula.")
     raise InputError(
@@ -96,12 +96,14 @@ def _measure_small_power(expr: sp.Pow) -> tuple[Size, Size]:
     return measure_power(expr.base, expr.exp)
 
 
-def measure_product(parts: list[tuple[Size, Size]]) -> tuple[Size, Size]:
+def _measure_product(parts: list[tuple[Size, Size]]) -> tuple[Size, Size]:
     return _product([top for top, _ in parts]), _product([bottom for _, bottom in parts])
 
 
-def measure_sum(parts: list[tuple[Size, Size]]) -> tuple[Size, Size]:
-    # Equal numbers below the line are one denominator; equal bounds on polynomials need not be.
-    numbers = {bottom for _, bottom in parts if not bottom.degree}
-    bottom = _product([*numbers, *(bottom for _, bottom in parts if bottom.degree)])
-    return _product([_sum([top for top, _ in parts]), bottom]), bottom
+def _measure_sum(parts: list[tuple[Size, Size]]) -> tuple[Size, Size]:
+    plain = [part for part in parts if not part[1].degree] or [(Size(), Size())]
+    bottom = _product(list({bottom for _, bottom in plain}))
+    top = _product([_sum([top for top, _ in plain]), bottom])
+    for above, below in (part for part in parts if part[1].degree):
+        top, bottom = _sum([_product([top, below]), _product([above, bottom])]), _product([bottom, below])
+    return top, bottom

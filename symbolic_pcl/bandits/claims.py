@@ -9,8 +9,8 @@ import sympy as sp
 from ..algebra.names import Scope
 from ..algebra.reading import located, read_value, require_known
 from ..errors import InputError, shorten
-from ..signs.conditions import Clauses, Constraint, to_clauses
-from ..signs.domain import read_assumptions
+from ..signs.conditions import Clauses
+from ..signs.domain import read_condition
 from .arm import RestlessBandit
 
 INFINITY = re.compile(r"[$\s]*([-−+]?)\s*(?:oo|inf|infinity|\\infty|∞)[$\s]*")
@@ -24,23 +24,6 @@ class Branch(NamedTuple):
 
     formula: sp.Expr | None
     clauses: Clauses = ((),)
-
-
-def read_condition(value: Any, scope: Scope, name: str) -> Clauses:
-    """Assumptions, or the condition of a case, which may have alternatives and algebraic bounds."""
-    if not isinstance(value, sp.Basic) or not (value.has(sp.CRootOf) or value.has(sp.Or)):
-        return (tuple(read_assumptions(value, scope, name)),)
-    if value.has(sp.CRootOf) and len(scope.symbols) > 1:
-        raise InputError(f"{name}: an irrational bound needs a model with one parameter. Use its polynomial instead.")
-
-    def resolved(expr: sp.Expr) -> sp.Expr:
-        return (
-            expr.subs({s: scope.resolve(s) for s in expr.free_symbols})
-            if expr.has(sp.CRootOf)
-            else read_value(expr, scope)
-        )
-
-    return tuple(tuple(Constraint(resolved(expr), signs) for expr, signs in clause) for clause in to_clauses(value))
 
 
 def _formula(value: Any, scope: Scope) -> sp.Expr | None:
@@ -62,7 +45,7 @@ def read_claims(claims: Any, arm: RestlessBandit) -> dict[Hashable, list[Branch]
     for state, claim in claims.items():
         with located(f"claim for state {require_known(state, arm.states, 'claims')!r}"):
             read[state] = _read_claim(claim, scope)
-    return read
+    return {state: read[state] for state in arm.states if state in read}
 
 
 def _read_claim(claim: Any, scope: Scope) -> list[Branch]:

@@ -36,6 +36,8 @@ def read_family(arm: RestlessBandit, family: Any) -> Greedoid:
     """A greedoid on the arm's states, which may omit the uncontrollable ones."""
     if family is None:
         return Greedoid.powerset(arm.states)
+    for members in family if isinstance(family, list | tuple) else ():
+        read_set(members, arm.states, "family", "state")
     greedoid = family if isinstance(family, Greedoid) else Greedoid(family)
     known = read_set(greedoid.ground, arm.states, "family", "state")
     if missing := [state for state in arm.states if state not in known and state not in arm.uncontrollable]:
@@ -49,6 +51,7 @@ class ArmProblem(Problem):
     """The marginals of an arm on its domain, and for the time average their limits."""
 
     noun = "state"
+    test = "The PCL test"
 
     def __init__(self, arm: RestlessBandit, solver: str = "auto") -> None:
         if solver not in SOLVERS:

@@ -17,10 +17,11 @@ from ..errors import InputError
 from ..polyhedra.case import Case
 from ..polyhedra.problem import UNDECIDED
 from ..signs.conditions import NONZERO, ZERO, either
+from ..signs.domain import read_condition
 from ..signs.prove import factor_hint
 from ..signs.space import Space
 from ..signs.verdict import Claim, Finding, Verdict, examine, to_verdict
-from .claims import Branch, read_claims, read_condition
+from .claims import Branch, read_claims
 
 if TYPE_CHECKING:
     from .derivation import Derivation
@@ -34,9 +35,7 @@ def verify(result: Derivation, claims: Mapping[Hashable, Any], assume: Any, time
         )
     space, scope = result._problem.space, Scope(result.parameters, closed=True)
     assumed = read_condition(assume, scope, "assume")
-    within = space.cells(assumed)
-    if not _inhabited(space, within):
-        raise InputError("assume: no point of the domain satisfies it. Loosen it.")
+    within = space.narrowed(assumed)
     domain = result.domain if assumed == ((),) else space.describe(within, relative=False)
     with time_limit(timeout):
         parts = {
@@ -68,7 +67,7 @@ def _judge(result: Derivation, state: Hashable, branches: Sequence[Branch], with
         if not findings:
             raise InputError(f"claim for state {state!r}: its conditions hold nowhere on the domain. Check them.")
         if len(branches) > 1 or branches[0].clauses != ((),):
-            notes += [("Nothing is claimed where ", space.describe(remaining))] if _inhabited(space, remaining) else []
+            notes += [("Nothing is claimed where ", space.describe(remaining))] if space.inhabited(remaining) else []
     except Exhausted as error:
         findings.append(Finding([], reason=str(error)))
     refutations = [f for f in findings if f.failed and f.failed.witness] or [f for f in findings if f.failed]
@@ -113,12 +112,14 @@ def _judge(result: Derivation, state: Hashable, branches: Sequence[Branch], with
             else ()
         )
         hint = factor_hint(claimed, index, domain, "the claim", "the index")
-    return replace(verdict, witness=state, hint=hint, _failure=failure, _notes=(("The index there is ", index), *notes))
+    return replace(
+        verdict, witness=state, _hint=hint, _failure=failure, _notes=(("In that case the index is ", index), *notes)
+    )
 
 
 def _compare(space: Space[Any], case: Case, state: Hashable, formula: sp.Expr | None, cells: list[Any]) -> Finding:
     if case.verdict == UNDECIDED:
-        return Finding([], reason=case.reason) if _inhabited(space, cells) else Finding([])
+        return Finding([], reason=case.reason) if space.inhabited(cells) else Finding([])
     index = None if case.indices is None else case.indices[state]
     if index is None or formula is None or index.is_infinite or formula.is_infinite:
         if index == formula:
@@ -132,13 +133,6 @@ def _compare(space: Space[Any], case: Case, state: Hashable, formula: sp.Expr | 
             )
         return examine(space, [Claim(sp.S.One, ZERO, None, truth)], cells)
     return examine(space, [Claim(formula - index, ZERO, (formula, index))], cells)
-
-
-def _inhabited(space: Space[Any], cells: list[Any]) -> bool:
-    try:
-        return space.sample(cells) is not None
-    except Exhausted:
-        return True
 
 
 def _poles(space: Space[Any], formula: sp.Expr | None, cells: list[Any]) -> list[tuple[Part, ...]]:

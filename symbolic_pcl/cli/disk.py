@@ -46,7 +46,7 @@ def readings(path: Path, encoding: str | None = None) -> list[tuple[str, str | N
             return [(text, None)]
         found.append((text, name))
     if not found:
-        raise InputError("it is not text in a known encoding. Save it as UTF-8.")
+        raise InputError("it is not text in a known encoding. Save it as UTF-8, or name its `encoding`.")
     return found
 
 

@@ -66,6 +66,10 @@ def parse(text: str, suffix: str) -> dict[str, Any]:
 def _advice(text: str, message: str, is_json: bool) -> str:
     place = re.search(r"line (\d+)", message)
     line = text.split("\n")[int(place[1]) - 1] if place else ""
+    if not text.strip() or "```" in text:
+        return "It is empty, or has Markdown fences. It should hold the model and nothing else."
+    if is_json and re.search(r",\s*[]}]|^\s*(//|#)", text, re.MULTILINE):
+        return "JSON allows no comments, and no comma before a closing bracket."
     if "\\" in line:
         return "Double each backslash of LaTeX." if is_json else "Put LaTeX in single quotes."
     if re.search(r"[0-9][/*]|[\[,=]\s*[A-Za-z.]", re.sub(r"\"[^\"]*\"|'[^']*'", '""', line[:2000])):

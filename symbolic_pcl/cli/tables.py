@@ -34,7 +34,9 @@ def _lines(text: str) -> list[Line]:
     """The cells of each line that is neither empty nor a comment."""
     declared = re.match(r'"?sep=(.)"?\n', text)
     numbered = [
-        (i, line) for i, line in enumerate(text.split("\n"), 1) if line.strip() and not line.lstrip().startswith("#")
+        (i, line)
+        for i, line in enumerate(text.split("\n"), 1)
+        if line.strip() and not re.match(r"\s*#(?![A-Z/]+[0!?]*(,|;|\s|$))", line)
     ]
     numbered = numbered[1:] if declared else numbered
     if len(numbered) > 3 * limits.STATES:
@@ -62,17 +64,16 @@ def _lines(text: str) -> list[Line]:
             cells.pop()
         if cells:
             lines.append(Line(number, cells))
-    while (
-        lines
-        and not any(line.cells[0] for line in lines if len(line.cells) > 1)
-        and any(len(line.cells) > 1 for line in lines)
-    ):
-        lines = [Line(line.number, line.cells[1:] or line.cells) for line in lines]
-    return lines
+    wide = [line.cells for line in lines if len(line.cells) > 1]
+    used = {j for cells in wide for j, cell in enumerate(cells) if cell}
+    return [
+        Line(number, [cell for j, cell in enumerate(cells) if j in used] if len(cells) > 1 else cells)
+        for number, cells in lines
+    ]
 
 
 def _is_prose(line: Line) -> bool:
-    """A title, a note or a header: no entry of a matrix's row can be missing from it."""
+    """Whether a line is a title, a note or a header. Its second cell may be a number, as in "Table 1"."""
     return not any(
         NUMBER.fullmatch(cell) or re.match(r"[-+(]?\d.*[-+*/]", cell) for cell in line.cells[:1] + line.cells[2:]
     )
@@ -179,6 +180,12 @@ def _check_cells(body: list[Line], total: int) -> None:
             f"line {number}: the comma in {shorten(cell)} may mark decimals or thousands. Use decimal points and no "
             "grouping."
         )
+    if len(body) > 1 and not _is_stochastic([line.cells for line in body], total):
+        for j, column in enumerate(zip(*(line.cells for line in body), strict=True), 1):
+            if all(re.fullmatch(r"[^\W\d_]{2}[\w ]*", cell) for cell in column) and len(set(column)) == len(column):
+                raise InputError(
+                    f"column {j} of its entries holds words. Put row labels first, and remove totals and extra columns."
+                )
     for line in body:
         if "" in line.cells:
             raise InputError(

@@ -13,7 +13,7 @@ from .escape import in_math, symbol_latex
 
 SHOWN_TERMS = 12
 SHOWN_DIGITS = 24
-SHOWN_CHARACTERS = 150
+SHOWN_CHARACTERS = 100
 
 
 def split_fraction(expr: sp.Expr) -> tuple[bool, list[sp.Expr], list[sp.Expr]]:
@@ -38,7 +38,7 @@ def _factor_rank(factor: sp.Expr) -> tuple[Any, ...]:
 
 def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
     """By rising degree, except that a sum does not begin with a minus if it need not."""
-    symbols = sort_symbols(expr.free_symbols)
+    symbols = sort_symbols(expr.free_symbols) or sorted(expr.atoms(sp.CRootOf), key=str)
 
     def rank(term: sp.Expr) -> tuple[int, list[int]]:
         powers = dict(factor.as_base_exp() for factor in sp.Mul.make_args(term))
@@ -103,7 +103,9 @@ class TextPrinter:
             return self.sum(expr) if common == 1 else self.fraction([common * expr], [sp.Integer(common)])
         if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
             base = self(expr.base)
-            return self.power(base if expr.base.is_Symbol else self.bracket(base), int(expr.exp))
+            return self.power(
+                base if isinstance(expr.base, sp.Symbol | sp.CRootOf) else self.bracket(base), int(expr.exp)
+            )
         if expr.is_Rational or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
             negative, top, bottom = split_fraction(expr)
             return ("-" if negative else "") + (self.fraction(top, bottom) if bottom else self.product(top))
@@ -112,11 +114,16 @@ class TextPrinter:
         if isinstance(expr, sp.CRootOf):
             return self.name_root(expr)
         if isinstance(expr, sp.Or):
-            parts = sorted(map(self, expr.args))
+            parts = self._first(sorted(expr.args, key=lambda arg: len(arg.args)), self, 3)
             return self.disjunction.join(self.bracket(part) if self.conjunction in part else part for part in parts)
         if isinstance(expr, sp.And | sp.Rel):
-            return self.conjunction.join(self._chain(chain) for chain in chains(list(sp.And.make_args(expr))))
+            return self.conjunction.join(self._first(chains(list(sp.And.make_args(expr))), self._chain, 12))
         return self.other(expr)
+
+    def _first(self, items: list[Any], write: Callable[[Any], str], shown: int) -> list[str]:
+        cut = self.abridge and len(items) > shown + 1
+        self.abridged |= cut
+        return [*map(write, items[:shown]), self.gap] if cut else list(map(write, items))
 
     def _chain(self, chain: list[Any]) -> str:
         return " ".join(self.relations.get(item, item) if isinstance(item, str) else self(item) for item in chain)
@@ -133,7 +140,7 @@ class TextPrinter:
         for term in terms:
             if (
                 self.abridge
-                and (len(shown) == SHOWN_TERMS or self.length("".join(shown)) > SHOWN_CHARACTERS / 2)
+                and (len(shown) == SHOWN_TERMS or self.length("".join(shown)) > SHOWN_CHARACTERS)
                 and len(terms) > len(shown) + 1
             ):
                 self.abridged = True

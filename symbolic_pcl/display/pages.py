@@ -22,6 +22,7 @@ LETTERS = {
 }
 NOTATION = {"Chat": r"\hat{C}^{0}", "theta0": r"\theta^{0}"} | {f"{x}{a}": f"{x}^{{{a}}}" for x in "Cx" for a in "01"}
 WHERE = Math("where ", r"\text{where }")
+IF = Math("  if ", r"\quad\text{if }\allowbreak")
 SHOWN_LABELS = 20
 
 
@@ -59,7 +60,7 @@ class Page:
             if isinstance(value, sp.Piecewise):
                 branches = value.args[:shown] if self.abridge else value.args
                 self.printer.abridged |= len(branches) < len(value.args)
-                rows += [(name, [branch, "  if ", condition]) for branch, condition in branches]
+                rows += [(name, [branch, IF, condition]) for branch, condition in branches]
             else:
                 rows.append((name, [value, *self._rounded(value)]))
         self._formulas(rows)
@@ -243,13 +244,14 @@ class NotebookPage(Page):
         row = "".join(
             self.part(p).replace(r"\text{", r"\textbf{") if isinstance(p, str) else self.part(p) for p in parts
         )
-        self._row(row, "1em")
+        self._row(row, apart=True)
 
     def _line(self, parts: Sequence[Part], indent: bool) -> None:
         row, used = "", 0.0
         for part in parts:
             for piece in re.findall(r"\s*\S+\s*|\s+", part) if isinstance(part, str) else [part]:
                 latex = self.part(piece)
+                latex = f"{{{latex}}}" if latex.startswith("-") else latex  # a sign, not a subtraction
                 size = 0.45 * len(piece) if isinstance(piece, str) else width(latex)
                 if used + size > self.room and used > 15 and not (isinstance(piece, str) and piece[0] in ".,:;)"):
                     self._row(r"\quad " * indent + row)
@@ -257,11 +259,12 @@ class NotebookPage(Page):
                 row, used = row + latex, used + size
         self._row(r"\quad " * indent + row)
 
-    def _row(self, row: str, gap: str = "") -> None:
+    def _row(self, row: str, apart: bool = False) -> None:
         row = re.sub(r"(?<=\\text\{)[^{}]*(?:\}\\text\{[^{}]*)+", lambda run: run[0].replace("}\\text{", ""), row)
-        tall = r"\frac" in row or (self.lines and r"\frac" in self.lines[-1])
-        gap = gap or ("0.9em" if tall else "0.15em")
-        self.lines.append((rf"\\[{gap}] " if self.lines else "") + r"\displaystyle " + row)
+        if self.lines:  # an empty row is the only space that tall neighbours do not swallow
+            tall = any(mark in text for mark in (r"\frac", r"\begin") for text in (row, self.lines[-1]))
+            self.lines[-1] += r" \\ \\[-0.4em]" if apart else r" \\ \\[-0.8em]" if tall else r" \\[0.15em]"
+        self.lines.append(r"\displaystyle " + row)
 
     def _pmatrix(self, cells: list[list[str]]) -> str | None:
         if sum(max(map(width, column)) + 1 for column in zip(*cells, strict=True)) > self.room - 7:
@@ -271,7 +274,7 @@ class NotebookPage(Page):
 
     def _array(self, head: list[Part], cells: list[list[str]]) -> bool:
         if (array := self._pmatrix(cells)) is not None:
-            self._row("".join(map(self.part, head)) + array, "1em")
+            self._row("".join(map(self.part, head)) + array)
         return array is not None
 
     def result(self) -> str:

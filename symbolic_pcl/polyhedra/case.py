@@ -108,7 +108,7 @@ class Case(Shown):
             self.witness._write(page)
         if self.failure is not None:
             at = ["at ", *self.sample._parts(), ", "] if self.sample else []
-            page.line("The PCL test fails: ", *at, *self.failure._parts, ".")
+            page.line(f"{self._problem.test} fails: ", *at, *self.failure._parts, ".")
 
     def _write_answer(self, page: Page) -> None:
         if self.indices is not None and self.order is not None:

@@ -111,10 +111,14 @@ class Run(NamedTuple):
 
 
 def dual(before: tuple[Stage, int], after: tuple[Stage, int]) -> Need:
-    """That y^S, the rise from one index to the next, is not negative."""
+    """That y^S, the rise from one index to the next, is not negative.
+
+    A tie belongs to the order in which the later position leaves first, which keeps the cases' conditions short.
+    """
     (old, k), (new, e) = before, after
-    need, m = old.gain(e, k, NONNEGATIVE), new.marginals
-    return Need(need.poly, NONNEGATIVE, Quantity("dual", new.active, e), (*need.over, m.work[e]), (m.det, m.scale[e]))
+    gain, m = old.gain(e, k, NONNEGATIVE), new.marginals
+    about = Quantity("dual", new.active, e)
+    return Need(gain.poly, NONNEGATIVE, about, (*gain.over, m.work[e]), (m.det, m.scale[e]), yields=e > k)
 
 
 def run_greedy(source: Source, ground: Active, family: Callable[[Active], bool], probe: Probe, *, outside: bool) -> Run:

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self
 
 import sympy as sp
 
+from ..algebra.natural import natural_number
 from ..algebra.reading import read_assignment, read_numbers
 from ..budget import Exhausted, at_most, time_limit, unhurried
 from ..display.pages import Page
@@ -22,6 +23,8 @@ from .case import Case, Cases
 from .problem import UNDECIDED, Answer, NewSymbol, Problem
 from .report import write_appendix
 
+SIMPLIFYING = 10.0
+"""Seconds spent at most on shortening the conditions of one answer. What is left is right, only longer."""
 Limits = tuple[float | None, int | None]
 
 
@@ -51,7 +54,7 @@ class Partition(Shown):
                     with unhurried():
                         problem.widen()
                         space = problem.space
-            with at_most(30):
+            with at_most(3 * SIMPLIFYING):
                 cases = Cases(cls._to_case(problem, region, len(regions) == 1) for region in regions)
         return cls(cases, problem, (timeout, max_cases))
 
@@ -115,7 +118,7 @@ class Partition(Shown):
         if len(cases) == 1:
             return cases[0].condition
         try:
-            with at_most(10):
+            with at_most(SIMPLIFYING):
                 return self._problem.space.describe([cell for case in cases for cell in case._cells])
         except Exhausted:
             return sp.Or(*(case.condition for case in cases))
@@ -173,10 +176,16 @@ class Partition(Shown):
         return next((case for case in self.cases for cell in case._cells if space.contains(cell, point)), None)
 
     def _at_algebraic(self, values: Values) -> Self:
-        if (case := self._case_at(Point.of(self._problem.space.ring, values))) is None:
+        point = Point.of(self._problem.space.ring, values)
+        values = Values(point.as_dict())
+        if (case := self._case_at(point)) is None:
             raise self._problem.outside(values)
         indices = case.indices and Vector.of(
-            "gamma", {label: None if index is None else index.xreplace(values) for label, index in case.indices.items()}
+            "gamma",
+            {
+                label: None if index is None else natural_number(index.xreplace(values))
+                for label, index in case.indices.items()
+            },
         )
         return replace(self, cases=Cases([replace(case, sample=values, indices=indices, _pieces=())]), _point=values)
 
@@ -197,7 +206,8 @@ class Partition(Shown):
         page.heading(f"{len(self.cases)} cases")
         for verdict in dict.fromkeys(case.verdict for case in self.cases):
             headline = self._problem.headlines[verdict]
-            where = self._where([case for case in self.cases if case.verdict == verdict])
+            with at_most(SIMPLIFYING / 10 if page.abridge else SIMPLIFYING):
+                where = self._where([case for case in self.cases if case.verdict == verdict])
             page.line(headline[0].upper() + headline[1:], *([": everywhere"] if where == sp.true else [": ", where]))
 
     def _write_document(self, page: Page) -> None:

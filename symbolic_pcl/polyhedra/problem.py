@@ -47,6 +47,7 @@ class Problem:
     labels: tuple[Hashable, ...]
     domain: Domain
     noun = "element"
+    test = "The adaptive-greedy run"
     headlines: Mapping[str, str]
     """What each verdict is called on a page."""
     limit_note: str | None = None

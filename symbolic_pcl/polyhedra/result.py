@@ -11,10 +11,11 @@ from typing import Any, ClassVar
 import mpmath
 import sympy as sp
 
+from ..budget import at_most
 from ..display.shown import Listing, Vector
 from ..errors import InputError, known_keywords
 from .numeric import index_function
-from .partition import Partition, PerCase
+from .partition import SIMPLIFYING, Partition, PerCase
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,13 +33,12 @@ class Result(Partition):
         """Each state's index: an expression, a Piecewise over the region that has indices, or None."""
         solved = [(case, case.indices) for case in self.cases if case.indices is not None]
         self._require([case for case, _ in solved], "indices are")
-        return Vector.of(
-            "gamma",
-            {
+        with at_most(SIMPLIFYING):
+            merged = {
                 label: self._merged([(case, indices[label]) for case, indices in solved])
                 for label in self._problem.labels
-            },
-        )
+            }
+        return Vector.of("gamma", merged)
 
     @property
     def steps(self) -> Listing[Any]:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import sympy as sp
 
 from ..algebra.names import Scope
+from ..algebra.natural import natural_number
 from ..algebra.parser import Parser
 from ..algebra.reading import plain_label, require_known
 from ..algebra.size import measure
@@ -182,7 +183,9 @@ def load_result(kind: type[R], problem: Problem, data: Mapping[str, Any]) -> R:
 
     def formula(text: str | None) -> sp.Expr | None:
         expr = load_expr(text, scope)
-        return expr if expr is None or expr.is_number else problem.space.write(problem.space.ring.ratio(expr))
+        if expr is None or not expr.free_symbols:
+            return None if expr is None else natural_number(expr)
+        return problem.space.write(problem.space.ring.ratio(expr))
 
     def load_case(case: Mapping[str, Any]) -> Case:
         verdict = str(require_known(case["verdict"], problem.headlines, "cases", "verdict"))

@@ -1,5 +1,6 @@
 """Several parameters, or none: regions as unions of cells, each a set of polynomial sign conditions."""
 
+import functools
 import itertools
 from collections.abc import Iterator, Sequence
 
@@ -37,6 +38,7 @@ class Cells(Space[Cell]):
         self._atom_signs: dict[Atom, Signs] = {}
         self._certified: dict[tuple[int, Signs], tuple[Poly, bool]] = {}
         self._factored: dict[int, tuple[Poly, int, list[tuple[Atom, int]]]] = {}
+        self._relation = functools.cache(lambda atom, signs: relation(ring, atom.poly, signs))
         self.search = Search(ring, {})
         self.domain = [{}]
         self.domain = self.cells(clauses)
@@ -123,7 +125,7 @@ class Cells(Space[Cell]):
         if isinstance(point := self.search.settle(cell), Point):
             yield point
             if self.ring.size:
-                yield from itertools.islice(self.search.more_points(cell), 3)
+                yield from itertools.islice(self.search.more_points(cell), 8)
 
     def contains(self, cell: Cell, point: Point) -> bool:
         return contains(cell, point)
@@ -170,13 +172,17 @@ class Cells(Space[Cell]):
                     proofs[atom] = proof
                     del cuts[atom]
         outside: list[Cell] = []
+        yielded = {
+            atom for need, (conditions, _) in zip(needs, asked, strict=True) if need.yields for atom in conditions
+        }
         for atom in sorted(cuts, key=lambda atom: len(atom.poly)):
             rest = meet(cell, {atom: ANY ^ cuts[atom]})
             if proof := self.search.why_empty(rest, smt.THOROUGH):
                 proofs[atom] = proof
             else:
-                outside.append(rest)
-                cell = meet(cell, {atom: cuts[atom]})
+                kept = cuts[atom] & ~ZERO if atom in yielded and point.sign(atom.poly) else cuts[atom]
+                outside.append(meet(cell, {atom: ANY ^ kept}))
+                cell = meet(cell, {atom: kept})
         reasons = [
             " and ".join(sorted({proofs.get(atom, BY_CONDITION) for atom in conditions})) or reason
             for conditions, reason in asked
@@ -190,7 +196,7 @@ class Cells(Space[Cell]):
         search, domain = (self.search, self.domain) if relative else (Search(self.ring, {}), [{}])
         shortest = simplified(cells, domain, search)
         with unhurried():
-            return either([relation(self.ring, atom.poly, signs) for atom, signs in cell.items()] for cell in shortest)
+            return either([self._relation(atom, signs) for atom, signs in cell.items()] for cell in shortest)
 
 
 def _raised(signs: Signs, power: int) -> Signs:

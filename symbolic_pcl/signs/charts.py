@@ -62,7 +62,7 @@ class Chart(NamedTuple):
 
     def _apply(self, poly: Poly, move: Move) -> Poly:
         variable = self.ring.gens[move.variable]
-        if move.top == variable and move.bottom == 1:
+        if (move.top == variable and move.bottom == 1) or not poly.derivative(move.variable):
             return poly
         return substitute(poly, variable, move.top, move.bottom)
 
@@ -132,7 +132,7 @@ class Chart(NamedTuple):
         pending = []
         for poly, signs in self.pending:
             found = evident(poly, self.ranges)
-            if found == ANY and len(poly) <= ABSORBED_TERMS:
+            if found == ANY and len(poly) <= ABSORBED_TERMS and poly.total_degree() > 1:
                 content, factors = self.ring.factor(poly)
                 poly = self.ring.integer(1 if content > 0 else -1)
                 for factor, power in factors:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +12,7 @@ import sympy as sp
 
 from ..algebra.names import Scope, sort_symbols
 from ..algebra.natural import natural, substituted
-from ..algebra.reading import divisors, located, read_relations
+from ..algebra.reading import divisors, located, read_relations, read_value
 from ..algebra.rings import Ring
 from ..budget import Exhausted, time_limit
 from ..display.formulas import to_text
@@ -41,6 +42,35 @@ def read_assumptions(assume: Any, scope: Scope, name: str = "assume") -> list[Co
     return list(dict.fromkeys(found))
 
 
+def is_compound(value: Any) -> bool:
+    """Whether a condition has alternatives or irrational bounds, as those of a result may."""
+    return isinstance(value, sp.Basic) and (value.has(sp.CRootOf) or value.has(sp.Or))
+
+
+def read_condition(value: Any, scope: Scope, name: str = "assume") -> Clauses:
+    """Assumptions that may be compound."""
+    if isinstance(value, list | tuple) and any(map(is_compound, value)):
+        return tuple(
+            sum(choice, ()) for choice in itertools.product(*(read_condition(item, scope, name) for item in value))
+        )
+    if not is_compound(value):
+        return (tuple(read_assumptions(value, scope, name)),)
+
+    def resolved(expr: sp.Expr) -> sp.Expr:
+        if not expr.has(sp.CRootOf):
+            return read_value(expr, scope)
+        if (
+            len(scope.symbols) != 1
+            or not expr.as_independent(*expr.free_symbols, as_Add=True)[1].as_coeff_Mul()[1].is_Symbol
+        ):
+            raise InputError("an irrational number can only bound the one parameter. Use its polynomial instead.")
+        return expr.subs({symbol: scope.resolve(symbol) for symbol in expr.free_symbols})
+
+    with located(name):
+        clauses = [[Constraint(resolved(expr), signs) for expr, signs in clause] for clause in to_clauses(value)]
+    return tuple((*defined(*(c.expr for c in clause)), *clause) for clause in clauses)
+
+
 def show(constraint: Constraint) -> str:
     return shorten(f"{to_text(constraint.expr)} {OPS[constraint.signs]} 0", 100)
 
@@ -64,6 +94,7 @@ class Domain:
                         f"The domain is empty: {domain._conflict()}. Check `assume`. A transition entry that is not "
                         "a number lies strictly between 0 and 1; use subs for the edge cases."
                     )
+                _ = domain.condition  # simplified now, so that no later timeout has to cover it
         except Exhausted as error:
             raise UndecidedError(f"It is not known whether the domain has a point: {error}.") from None
         return domain
@@ -79,7 +110,9 @@ class Domain:
 
     def space(self) -> Space[Any]:
         """A new space on this domain. It remembers its proofs, so it serves one computation."""
-        return make_space(self.symbols, self._clauses)
+        space = make_space(self.symbols, self._clauses)
+        _ = space.write  # chosen before any search, so that every space of a domain writes formulas alike
+        return space
 
     @cached_property
     def sample(self) -> dict[sp.Symbol, sp.Expr] | None:
@@ -90,10 +123,31 @@ class Domain:
     @cached_property
     def _relations(self) -> list[list[tuple[sp.Expr, sp.Expr, str]]]:
         # Kept in pieces: unpickling a relation would evaluate it by the Symbols' own assumptions.
-        space = make_space(self.symbols, (self.constraints,))
-        condition = space.describe(space.domain, relative=False)
-        clauses = [sp.And.make_args(clause) for clause in sp.Or.make_args(condition)]
-        return [[(r.lhs, r.rhs, r.rel_op) for r in clause if r != sp.true] for clause in clauses]
+        groups = []
+        for constraints in self._independent():
+            space = make_space(sort_symbols(s for c in constraints for s in c.expr.free_symbols), (constraints,))
+            condition = space.describe(space.domain, relative=False)
+            if condition.has(sp.CRootOf) and len(self.symbols) > 1:  # only a line can have an irrational bound
+                space = make_space(self.symbols, (constraints,))
+                condition = space.describe(space.domain, relative=False)
+            clauses = map(sp.And.make_args, sp.Or.make_args(condition))
+            groups.append([[(r.lhs, r.rhs, r.rel_op) for r in clause if r != sp.true] for clause in clauses])
+        return [[relation for clause in choice for relation in clause] for choice in itertools.product(*groups)]
+
+    def _independent(self) -> list[tuple[Constraint, ...]]:
+        """The constraints in groups that share no parameter, and so can be simplified apart."""
+        groups: list[tuple[set[sp.Symbol], tuple[Constraint, ...]]] = []
+        for constraint in self.constraints:
+            symbols = constraint.expr.free_symbols
+            joined = [group for group in groups if group[0] & symbols]
+            groups = [group for group in groups if not group[0] & symbols]
+            groups.append(
+                (
+                    symbols.union(*(group[0] for group in joined)),
+                    (*(c for group in joined for c in group[1]), constraint),
+                )
+            )
+        return [constraints for _, constraints in groups]
 
     @property
     def condition(self) -> sp.Basic:

@@ -7,6 +7,7 @@ the outcome is claimed nowhere but where its signs are proved.
 
 from __future__ import annotations
 
+import itertools
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
@@ -52,7 +53,7 @@ def _on_boundary(outcome: Outcome) -> bool:
 def _try_cell(space: Space[Any], cell: Any, decide: Callable[[Point], Outcome]) -> tuple[Point, Outcome] | None:
     """The outcome at a point of the cell, if possible one that rests on no coincidence."""
     first = None
-    for point in space.samples(cell):
+    for point in itertools.islice(space.samples(cell), 4):
         outcome = decide(point)
         if not _on_boundary(outcome):
             return point, outcome

@@ -8,11 +8,10 @@ import sympy as sp
 from ..algebra.names import Scope
 from ..algebra.reading import located, read_relations, symbols_in
 from ..algebra.rings import is_zero
-from ..display.formulas import to_text
 from ..display.parts import COMPARISONS, Part, listed
 from ..errors import known_keywords
 from .conditions import SIGNS
-from .domain import Domain, defined, read_assumptions
+from .domain import Domain, defined, is_compound, read_assumptions, read_condition
 from .verdict import DEFAULT_TIMEOUT, Claim, Verdict, judge
 
 
@@ -30,7 +29,9 @@ def prove(claim: Any, assume: Any = (), *, timeout: float | None = DEFAULT_TIMEO
     scope = Scope(symbols_in(claim, assume))
     with located("claim"):
         relations = read_relations(claim, scope)
-    constraints = read_assumptions(assume, scope)
+    given = assume if isinstance(assume, list | tuple) else [assume]
+    constraints = read_assumptions([item for item in given if item is not None and not is_compound(item)], scope)
+    within = read_condition([item for item in given if is_compound(item)], scope)
     sides = [side for relation in relations for side in (relation.left, relation.right)]
     domain = Domain.of(scope.symbols, [*constraints, *defined(*sides)])
     written: list[list[Part]] = [[left, COMPARISONS[op], right] for left, op, right in relations]
@@ -40,27 +41,24 @@ def prove(claim: Any, assume: Any = (), *, timeout: float | None = DEFAULT_TIMEO
         )
         for i, (relation, parts) in enumerate(zip(relations, written, strict=True))
     ]
-    verdict = judge(domain, claims, listed(written, " and ") or ["true"], timeout)
+    verdict = judge(domain, claims, listed(written, " and ") or ["true"], timeout, within)
     read = tuple(sp.Rel(left, right, op, evaluate=False) for left, op, right in relations)
     verdict = replace(verdict, claim=read[0] if len(read) == 1 else read)
     if verdict.witness is None:
         return verdict
     left, op, right = relations[verdict.witness]
-    return replace(
-        verdict,
-        witness=read[verdict.witness],
-        hint=factor_hint(left, right, domain, "the left side", "the right side") if op == "==" else None,
-    )
+    hint = factor_hint(left, right, domain, "the left side", "the right side") if op == "==" else ()
+    return replace(verdict, witness=read[verdict.witness], _hint=hint)
 
 
-def factor_hint(claimed: sp.Expr, true: sp.Expr, domain: Domain, claimed_name: str, true_name: str) -> str | None:
+def factor_hint(claimed: sp.Expr, true: sp.Expr, domain: Domain, claimed_name: str, true_name: str) -> tuple[Part, ...]:
     """A sentence, if one expression is the other with the wrong sign or times a simple factor."""
     if is_zero(claimed) or is_zero(true):
-        return None
+        return ()
     quotient = domain.natural(claimed / true)
     if quotient == -1:
-        return f"the sign is reversed: {claimed_name} is minus {true_name}."
+        return (f"the sign is reversed: {claimed_name} is minus {true_name}.",)
     size = sp.count_ops(quotient)
     if quotient == 1 or size > 4 or (quotient.free_symbols and size >= sp.count_ops(claimed) + sp.count_ops(true)):
-        return None
-    return f"{claimed_name} is {true_name} times {to_text(quotient, abridge=True)}."
+        return ()
+    return f"{claimed_name} is {true_name} times ", quotient, "."

@@ -10,6 +10,7 @@ import sympy as sp
 from ..algebra.natural import Writer
 from ..algebra.rings import Poly, Ratio, Ring, multiply, product
 from ..budget import Exhausted
+from ..errors import InputError
 from .conditions import NEGATIVE, POSITIVE, Clauses, Signs
 from .points import Point
 
@@ -34,6 +35,8 @@ class Need(NamedTuple):
     about: Any = None
     over: tuple[Poly, ...] = ()
     times: tuple[Poly, ...] = ()
+    yields: bool = False
+    """If a cell must be cut by this need, the boundary may go to the other side, which will claim it."""
 
 
 class Split(NamedTuple, Generic[C]):
@@ -108,11 +111,24 @@ class Space(ABC, Generic[C]):
             raise unsettled
         return None
 
+    def inhabited(self, cells: Sequence[C]) -> bool:
+        """False only if the cells are proved empty."""
+        try:
+            return self.sample(cells) is not None
+        except Exhausted:
+            return True
+
+    def narrowed(self, assumed: Clauses) -> list[C]:
+        """The part of the domain that a user asks about. An empty one would prove anything, so it is refused."""
+        if self.sample(cells := self.cells(assumed)) is None:
+            raise InputError("assume: no point of the domain satisfies it. Loosen it.")
+        return cells
+
     @cached_property
     def write(self) -> Writer:
         """Turns ratios into SymPy expressions whose factors are positive on the domain."""
-        point = self.sample(self.domain)
-        return Writer(self.ring, point.rational if point else None)
+        points = (point for cell in self.domain[:1] for point in (*self.samples(cell), *self.edges(cell)))
+        return Writer(self.ring, [point.rational for point in points if point.rational is not None])
 
     def quantity(self, need: Need) -> sp.Expr:
         return self.write(Ratio(product(need.times, need.poly), product(need.over, self.ring.one)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -12,9 +12,9 @@ from ..algebra.rings import Ratio
 from ..budget import Exhausted, time_limit, unhurried
 from ..display.pages import Page
 from ..display.parts import EQUALS, Part, listed
-from ..display.shown import Shown, Table
+from ..display.shown import Shown, Table, sentence
 from ..errors import UndecidedError
-from .conditions import ANY, NONZERO, ZERO, Signs, only
+from .conditions import ANY, NONZERO, ZERO, Clauses, Signs, only
 from .domain import Domain, defined
 from .explore import Outcome, explore
 from .points import Point
@@ -61,14 +61,19 @@ class Verdict(Shown):
     witness: Any = None
     difference: sp.Expr | None = None
     reason: str | None = None
-    hint: str | None = None
     claim: Any = None
     """The claim as it was read."""
     parts: Mapping[Hashable, Verdict] = Table({})
     """For `verify`, the verdict on each state's claim."""
     _statement: tuple[Part, ...] = ()
+    _hint: tuple[Part, ...] = ()
     _failure: tuple[Part, ...] = ()
     _notes: tuple[tuple[Part, ...], ...] = ()
+
+    @property
+    def hint(self) -> str | None:
+        """A sentence, if a refuted equation is off by a sign or a simple factor."""
+        return sentence(*self._hint) if self._hint else None
 
     def __bool__(self) -> bool:
         if self.holds is None:
@@ -94,10 +99,9 @@ class Verdict(Shown):
                 page.line("Difference: ", self.difference, indent=True)
         if self.holds is not True and self.region != sp.false:
             page.line("It does hold where ", self.region, indent=True)
-        for label, text in (("Not decided everywhere: ", self.reason), ("Hint: ", self.hint)):
-            if text:
-                page.line(label + text, indent=True)
-        for note in self._notes:
+        if self.reason:
+            page.line(f"Not decided everywhere: {self.reason}.", indent=True)
+        for note in (*self._notes, *([("Hint: ", *self._hint)] if self._hint else [])):
             page.line(*note, indent=True)
 
 
@@ -158,15 +162,21 @@ def survey(space: Space[Any], decide: Callable[[Point], Outcome], cells: Sequenc
 
 
 def judge(
-    domain: Domain, claims: Sequence[Claim], statement: Sequence[Part], timeout: float | None = DEFAULT_TIMEOUT
+    domain: Domain,
+    claims: Sequence[Claim],
+    statement: Sequence[Part],
+    timeout: float | None = DEFAULT_TIMEOUT,
+    within: Clauses = ((),),
 ) -> Verdict:
-    """The verdict on claims over a domain, less the poles of the claims."""
+    """The verdict on claims over a domain, or the part `within` a condition, less the poles of the claims."""
     exprs = [claim.expr for claim in claims if not claim.expr.is_Rational]
     symbols = {*domain.symbols, *(symbol for expr in exprs for symbol in expr.free_symbols)}
     domain = Domain.of(symbols, [*domain.constraints, *defined(*exprs)])
     space = domain.space()
+    cells = space.narrowed(within)
     with time_limit(timeout):
-        return to_verdict(examine(space, claims), space, domain, statement)
+        verdict = to_verdict(examine(space, claims, cells), space, domain, statement)
+        return verdict if within == ((),) else replace(verdict, domain=space.describe(cells, relative=False))
 
 
 def to_verdict(finding: Finding, space: Space[Any], domain: Domain, statement: Sequence[Part]) -> Verdict:

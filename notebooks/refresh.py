@@ -1,0 +1,19 @@
+"""Run every notebook and store its outputs. The picture in the README is the first plot of the third."""
+
+import base64
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+HERE = Path(__file__).parent
+
+if __name__ == "__main__":
+    for path in sorted(HERE.glob("*.ipynb")):
+        notebook = nbformat.read(path, as_version=4)
+        NotebookClient(notebook, record_timing=False, store_widget_state=False).execute()
+        nbformat.write(notebook, path)
+        if path.name.startswith("3"):
+            shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
+            picture = next(data["image/png"] for data in shown if "image/png" in data)
+            (HERE.parent / "docs/indices.png").write_bytes(base64.b64decode(picture))
