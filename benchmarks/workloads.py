@@ -99,6 +99,6 @@ def storm_models(data: Data) -> list:
             file.write("\n".join(lines))
             file.flush()
             program = stormpy.parse_prism_program(file.name)
-        queries = stormpy.parse_properties_for_prism_program(f"R=? [F s={n}]", program)
-        models.append((stormpy.build_parametric_model(program, queries), queries[0]))
+        queries = stormpy.parse_properties(f"R=? [F s={n}]", program)
+        models.append((stormpy.build_model[stormpy.RationalFunction](program, queries), queries[0]))
     return models

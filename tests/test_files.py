@@ -114,9 +114,13 @@ def test_numpy_savetxt(save, tmp_path, options):
 
 def test_csv_with_formulas_and_named_states(save):
     save("state,up,down\nup,1 - p,p\ndown,q,1 - q", "p.csv")
-    arm = pcl.load_model(
-        save('states = ["down", "up"]\nP0 = "p.csv"\nP1 = "p.csv"\nC0 = {up = 0, down = 1}\nC1 = 0')
-    ).arm
+    path = save('states = ["down", "up"]\nP0 = "p.csv"\nP1 = "p.csv"\nC0 = {up = 0, down = 1}\nC1 = 0')
+    arm = pcl.load_model(path).arm
+    save(",Up,Down\nUp,1 - p,p\nDown,q,1 - q", "p.csv")
+    assert pcl.load_model(path).arm == arm
+    save(",up,dwn\nup,1 - p,p\ndwn,q,1 - q", "p.csv")
+    with pytest.raises(pcl.InputError, match="'up' is out of place"):
+        pcl.load_model(path)
     assert (str(arm.P0.tolist()), dict(arm.C0)) == ("[[1 - q, q], [p, 1 - p]]", {"down": 1, "up": 0})
 
 

@@ -181,6 +181,11 @@ def test_bad_json(change, message):
         pcl.from_json(json.dumps(json.loads(result("section6").to_json()) | change))
 
 
+def test_a_result_past_the_limits_on_input_opens_again():
+    large = pcl.derive(pcl.RestlessBandit([[1]], [[1]], C0=[10**15_000], C1=0, theta=sp.Rational(1, 10**15_000)))
+    assert pcl.from_json(large.to_json()).indices[0] == 10**30_000
+
+
 def test_results_are_immutable():
     six = result("section6")
     for target, name in ((six, "cases"), (six, "indices"), (six.cases[0], "verdict"), (six.arm, "states")):

@@ -22,7 +22,7 @@ def from_decimal(text: str) -> sp.Rational:
     if match is None:
         raise InputError(f"{text} is not a finite number. Give a number or a formula.")
     sign, whole, places, exponent = match.groups("0")
-    if len(exponent) > 7 or len(whole) + len(places) + abs(int(exponent)) > limits.DIGITS:
+    if len(exponent) > 7 or len(whole) + len(places) + abs(int(exponent)) > limits.allowed(limits.DIGITS):
         raise LimitError(f"a number has more than {limits.DIGITS:,} digits. Round it, or rescale the model.")
     digits = int(fmpz(whole + places)) * (-1 if sign == "-" else 1)  # int() refuses long numerals
     shift = int(exponent) - len(places)

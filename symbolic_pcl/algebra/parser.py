@@ -31,10 +31,10 @@ class Relation(NamedTuple):
 
 
 class Parser:
-    """Reads one text. A `stored` result may hold algebraic numbers, and formulas of any length."""
+    """Reads one text. A `stored` result may hold algebraic numbers."""
 
     def __init__(self, text: str, scope: Scope, *, stored: bool = False) -> None:
-        if len(text) > limits.EXPRESSION_LENGTH and not stored:
+        if len(text) > limits.allowed(limits.EXPRESSION_LENGTH):
             raise LimitError(f"it is longer than {limits.EXPRESSION_LENGTH:,} characters. Shorten it.")
         self._stream = tokenize(normalize(text), scope)
         self._token = next(self._stream)
@@ -117,9 +117,11 @@ class Parser:
         return sp.Mul(*factors)
 
     @staticmethod
-    def _guard(numbers: "set[int] | list[int]") -> None:
+    def _guard(numbers: set[int] | list[int]) -> None:
         """Refuse before SymPy multiplies these numbers together."""
-        if sum(abs(number).bit_length() - 1 for number in numbers if number) * 0.301 > 2 * limits.DIGITS:
+        if sum(abs(number).bit_length() - 1 for number in numbers if number) * 0.301 > 2 * limits.allowed(
+            limits.DIGITS
+        ):
             raise LimitError(f"it has a number of more than {limits.DIGITS:,} digits. Use smaller numbers.")
 
     def _signs(self) -> sp.Expr:

@@ -20,13 +20,13 @@ class Size(NamedTuple):
 
 
 def _bounded(terms: int, degrees: dict[sp.Symbol, int], degree: int, digits: float) -> Size:
-    if degree > limits.DEGREE:
+    if degree > limits.allowed(limits.DEGREE):
         raise LimitError(f"its degree is above {limits.DEGREE:,}. Use lower powers.")
-    if digits > limits.DIGITS:
+    if digits > limits.allowed(limits.DIGITS):
         raise LimitError(f"it has a number of more than {limits.DIGITS:,} digits. Use lower powers.")
     if terms > 1:
         terms = min(terms, math.comb(degree + len(degrees), degree), math.prod(d + 1 for d in degrees.values()))
-    if terms > limits.EXPANDED_TERMS or terms * digits > 500 * limits.EXPANDED_TERMS:
+    if max(terms, terms * digits / 500) > limits.allowed(limits.EXPANDED_TERMS):
         raise LimitError(
             f"multiplied out, it may have more than {limits.EXPANDED_TERMS:,} terms, or too many digits in all. "
             "Use lower powers or fewer parameters."
@@ -65,7 +65,7 @@ def measure_power(base: sp.Expr, exponent: sp.Expr, depth: int = 0) -> tuple[Siz
             "an exponent is not a whole number, so this is not a rational function. "
             "Use a new parameter for the power, or a fraction close to it."
         )
-    if abs(exponent.p) > limits.EXPONENT:
+    if abs(exponent.p) > limits.allowed(limits.EXPONENT):
         raise LimitError(f"an exponent is above {limits.EXPONENT:,}. Use a lower power.")
     top, bottom = (_power(size, abs(exponent.p)) for size in measure(base, depth))
     return (top, bottom) if exponent.p >= 0 else (bottom, top)

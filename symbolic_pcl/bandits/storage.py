@@ -6,6 +6,7 @@ import json
 from dataclasses import replace
 from typing import Any
 
+from .. import limits
 from ..algebra.reading import located, plain_label
 from ..errors import InputError, PCLError
 from ..polyhedra import storage
@@ -23,7 +24,7 @@ from .problem import IndexProblem
 
 def from_json(text: str | bytes) -> Any:
     """The result that `to_json` wrote. Its formulas are read as they stand; `check()` audits them."""
-    with located("This is not a stored result that can be read"):
+    with located("This is not a stored result that can be read"), limits.for_stored_results():
         try:
             data = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
             if data["format"] != storage.FORMAT:

@@ -164,8 +164,7 @@ def _layout(rows: list[list[str]], total: int) -> tuple[bool, bool]:
         return False, True
     raise InputError(
         f"it has {len(rows)} rows of {len(header)} cells, which is no square matrix, with or without labels. Remove "
-        "totals "
-        "and notes. With decimal commas, separate the cells by semicolons."
+        "totals and notes. With decimal commas, separate the cells by semicolons."
     )
 
 
@@ -197,8 +196,17 @@ def aligned(table: Table, orders: Sequence[Sequence[str]]) -> list[list[Any]]:
     """The entries in the order of the states. `orders` are the lists of names that labels may stand for."""
 
     def positions(labels: list[str] | None, candidates: Sequence[Sequence[str]]) -> list[int] | None:
-        order = next((order for order in candidates if labels and sorted(order) == sorted(labels)), None)
-        return None if order is None or labels is None else [labels.index(name) for name in order]
+        for order in candidates if labels else ():
+            for fold in (str, str.lower):
+                found, wanted = ([fold(name) for name in names] for names in (labels or [], order))
+                if sorted(found) == sorted(wanted) and len(set(found)) == len(found):
+                    return [found.index(name) for name in wanted]
+            for label, name in zip(labels or [], order, strict=False):
+                if label != name and label in order and not label.isdigit():
+                    raise InputError(
+                        f"its labels are only partly the states, and {label!r} is out of place. Correct them."
+                    )
+        return None
 
     same = list(range(len(table.rows)))
     down, across = (

@@ -11,8 +11,9 @@ from ..algebra.names import Scope, key
 from ..algebra.parser import parse_expression
 from ..algebra.reading import located
 from ..errors import InputError, UnknownKeyError, known_keywords, suggest
-from .pages import NotebookPage, Page, TexPage
+from .pages import Page
 from .parts import Label, Labels, Named, Part
+from .typeset import NotebookPage, TexPage
 
 T = TypeVar("T", bound="Shown")
 DOCUMENT = r"""\documentclass{article}
