@@ -30,7 +30,7 @@ class UnknownKeyError(InputError, KeyError):
 
 
 class UnknownArgumentError(InputError, TypeError):
-    """A function was given a keyword that it does not have."""
+    """A function was given arguments that it does not take."""
 
 
 class NotIndexableError(PCLError):
@@ -68,10 +68,24 @@ def known_keywords(function: Callable[P, T]) -> Callable[P, T]:
 
     @functools.wraps(function)
     def checked(*args: P.args, **kwargs: P.kwargs) -> T:
-        known = [name for name in inspect.signature(function).parameters if name not in ("self", "cls")]
+        signature = inspect.signature(function)
+        known = [name for name in signature.parameters if name not in ("self", "cls")]
         for name in kwargs:
             if name not in known:
-                raise UnknownArgumentError(f"There is no argument {name!r}. {suggest(name, known)}")
+                near = {"beta": "alpha", "alpha": "beta"}.get(name)
+                raise UnknownArgumentError(
+                    f"There is no argument {name!r}. {suggest(near if near in known else name, known)}"
+                )
+        try:
+            signature.bind(*args, **kwargs)
+        except TypeError as error:
+            named = [p.name for p in signature.parameters.values() if p.kind == p.KEYWORD_ONLY]
+            remedy = (
+                f"These must be given by name: {', '.join(named)}."
+                if named and "too many" in str(error)
+                else "See help()."
+            )
+            raise UnknownArgumentError(f"{function.__qualname__}: {error}. {remedy}") from None
         return function(*args, **kwargs)
 
     return checked

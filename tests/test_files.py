@@ -92,6 +92,7 @@ def test_decimals_are_exact(save):
         "from/to,a,b,c\na,0.1,0.9,0\nb,0.25,0.25,0.5\nc,0,0.3,0.7",
         '"V1" "V2" "V3"\n"1" 0.1 0.9 0\n"2" 0.25 0.25 0.5\n"3" 0 0.3 0.7',
         ",2,0,1\n1,0.5,0.25,0.25\n0,0,0.1,0.9\n2,0.7,0,0.3",
+        ",3,2,1\n3,0.7,0.3,0\n2,0.5,0.25,0.25\n1,0,0.9,0.1",
         ",c,a,b\na,0,0.1,0.9\nb,0.5,0.25,0.25\nc,0.7,0,0.3",
         "Passive matrix,,,\n,,,\n,a,b,c\na,0.1,0.9,0\n\nb,0.25,0.25,0.5\nc,0,0.3,0.7\n,,,\nSource: own data,,,",
         "Table 1\n0.1 0.9 0\n0.25 0.25 0.5\n0 0.3 0.7",
@@ -227,6 +228,7 @@ def test_verify_exit_codes(run, save):
     wrong = save(TOML.replace("'-", "'"))
     assert run("verify", SECTION6)[0] == 0
     assert run("verify", wrong)[0] == 1
+    assert run("verify", save(TOML.replace(r"{2-\beta}", "{d}") + "[where]\nd = '2 - beta'", "named.toml"))[0] == 0
     assert "the sign is reversed" in run("verify", wrong)[1]
     assert run("verify", SECTION6, "--timeout", "0")[0] == 3
     assert run("verify", save(TOML.replace(r"{3\beta}", r"{3\delta}")))[0] == 2
@@ -261,7 +263,7 @@ def test_output_never_costs_a_file(run, save, tmp_path, monkeypatch):
         patch.setattr("os.fsync", lambda descriptor: (_ for _ in ()).throw(OSError(28, "No space left on device")))
         assert "No space left" in run("derive", model, "-o", target)[2]
     assert (model.read_text(encoding="utf-8"), target.read_text()) == (TOML, "old")
-    assert run("derive", model, "--format", "latex", "-o", target)[:2] == (0, "")
+    assert run("derive", model, "-o", target)[:2] == (0, "")
     assert target.read_text().startswith(r"\documentclass")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["model.toml", "out.tex"]
 

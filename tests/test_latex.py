@@ -70,11 +70,10 @@ def test_katex_accepts_every_display():
 
 
 def exported_indices(latex):
-    """The right-hand sides of the indices in a fragment, with any named polynomials written out."""
+    """The indices in a fragment, and the polynomials that it names."""
     text = " ".join(latex.split())
-    named = dict(re.findall(r"\\text\{where \} (F_\{\d+\}) = (.*?)\$", text))
     found = re.findall(r"\\gamma_\{(\d+)\} &?= (.*?)(?:\\approx.*?)?(?:\$|\\\\|\\end\{align)", text)
-    return {int(e): re.sub(r"F_\{\d+\}", lambda name: f"({named[name[0]]})", formula) for e, formula in found}
+    return {int(e): formula for e, formula in found}, dict(re.findall(r"\\text\{where \} (F_\{\d+\}) = (.*?)\$", text))
 
 
 @pytest.mark.parametrize(
@@ -85,9 +84,9 @@ def test_exported_formulas_read_back(name):
     assert name != "dense" or len(derived.cases) >= 3
     for case in derived.cases:
         if case.indices is not None:
-            claims = exported_indices(case.to_latex())
+            claims, named = exported_indices(case.to_latex())
             assert set(claims) == set(case.order)
-            assert derived.verify(claims, assume=case.condition).holds
+            assert derived.verify(claims, assume=case.condition, where=named).holds
 
 
 def test_a_document_has_the_whole_derivation():
@@ -101,12 +100,15 @@ def test_symbols_can_be_renamed():
     text = result("section6").to_latex(names={"beta": r"\delta", "index": "W"})
     assert r"W_{0} &= -\frac{3 \delta}{2 - \delta}" in text
     assert "beta" not in text
-    for names, message in [({"bta": "x"}, "beta"), ({"beta": r"\input{x}"}, "not known"), ({"mu": "lambda"}, "both")]:
+    assert r"\nu^{*}_{0} &=" in result("section6").to_latex(names={"index": r"\nu^*"})
+    assert r"\mathcal{I}^{\mathrm{W}}_{0}" in result("section6").to_latex(names={"index": r"\mathcal{I}^{\mathrm{W}}"})
+    for names, message in [({"bta": "x"}, "beta"), ({"beta": r"\input{x}"}, "not a name"), ({"mu": "lambda"}, "both")]:
         with pytest.raises(pcl.InputError, match=message):
             result("queue").to_latex(names=names)
 
 
 def test_made_up_names_avoid_the_parameters():
+    assert "nu_0 = gamma_0" in repr(pcl.derive(pcl.RestlessBandit([[1]], [[1]], R0=0, R1="gamma_0")))
     assert "z_1 ~ 1.41421 is a root of x**2 - 2" in repr(pcl.prove("r_1^2 < 2", "r_1 > 0"))
 
 

@@ -62,6 +62,11 @@ def test_readings(text, value):
         r"\input{x}",
         "\theta",
         "a.b",
+        "h(1)",
+        "c[j]",
+        "c^{(2)}",
+        "p_{01}^{0}",
+        "p_0^{1}",
     ],
 )
 def test_refusals(text):

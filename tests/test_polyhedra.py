@@ -322,6 +322,8 @@ def test_index_policy():
         policy.choose([0, 2])
     with pytest.raises(pcl.InputError, match="project 'jobs': there is no state 0"):
         policy.choose([0, 0])
+    with pytest.raises(pcl.InputError, match="differ in their discount"):
+        pcl.index_policy([models.cycle(3), models.section6()])
     assert not pcl.index_policy([projects()["jobs"]]).heuristic
     assert pickle.loads(pickle.dumps(policy)) == policy
 

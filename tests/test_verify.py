@@ -22,6 +22,10 @@ import symbolic_pcl as pcl
         r"$$\gamma_0 = -3 \cdot \beta \left( 2-\beta \right)^{-1}.$$",
         r"\[ W(0) = -\frac{3\beta^2}{\beta(2-\beta)}, \]",
         r"\begin{equation}\nu^*_{0} &= -\tfrac32 \frac{\beta}{1-\frac{\beta}{2}} \label{eq:index}\end{equation}",
+        r"\begin{equation}\gamma_0=\frac{-3\beta}{2-\beta}.\end{equation}",
+        r"\begin{eqnarray*} W_{\beta}\left(0\right) &\triangleq& \frac{-3\beta}{2-\beta}, \qquad (41) \end{eqnarray*}",
+        r"\mathcal{I}^{\mathrm{W}}(0; \beta) := \frac{-3\beta}{2-\beta} \quad (2.3)",
+        "γ₀ = −3β/(2−β)",
         r"-1.5\,\beta \times \bigl[1 - 0.5\beta\bigr]^{-1}",
     ],
 )
@@ -85,12 +89,52 @@ def test_a_results_own_indices_hold(name):
 
 
 def test_latex_cases():
+    array = r"\lambda_0 \equiv \left\{\begin{array}{ll} -3\beta/(2-\beta), & \beta > 0 \end{array}\right.."
+    assert result("section6").verify({0: array}).holds
     claim = r"""W_0 = \begin{cases}
         \frac{\beta(q_{01}-q_{00})}{1-\beta(q_{11}-q_{01})}, & \text{if } q_{11}-q_{10} %s q_{01}-q_{00}, \\
         \frac{\beta(q_{01}-q_{00})}{1-\beta(q_{10}-q_{00})} & \text{otherwise.}
     \end{cases}"""
     assert result("two_state").verify({0: claim % ">"}).holds
     assert result("two_state").verify({0: claim % r"\le"}).holds is False
+
+
+@pytest.mark.parametrize(
+    "left",
+    [
+        r"(1-\beta)\gamma_0",
+        r"2\gamma_0",
+        r"\gamma_0^{-1}",
+        "W^2",
+        "γ²",
+        r"\beta W(0)",
+        "βW",
+        "W(1-beta)",
+        "-W",
+        "W/beta",
+        "W <",
+        r"W_0 \beta",
+        r"W_{0}\beta_{1}",
+    ],
+)
+def test_nothing_but_a_name_is_passed_over(left):
+    with pytest.raises(pcl.InputError, match="more than the name"):
+        result("section6").verify({0: left + r"= \frac{-3\beta}{2-\beta}"})
+
+
+def test_names_can_be_defined():
+    queue = pcl.derive(pcl.models.admission_queue(3, beta=1))
+    where = {r"\rho": r"\lambda/\mu", "F_{1}": "2 + rho"}
+    assert queue.verify({1: r"-\frac{F_1}{\mu}"}, where=where).holds
+    assert queue.verify({1: r"-\frac{1 + \rho}{\mu}"}, where=where).holds is False
+    with pytest.raises(pcl.InputError, match="no new name"):
+        queue.verify({1: 0}, where={"mu": 1})
+
+
+def test_a_rounded_decimal_is_recognized():
+    half = result("section6").at(beta=0.5)
+    assert half.verify({1: "-2.0811"}).hint == "the claim is not exact, but is the index rounded to 4 decimals."
+    assert half.verify({1: "-2.0812"}).hint is None
 
 
 def test_a_removable_pole_is_pointed_out():

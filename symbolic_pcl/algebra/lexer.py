@@ -52,13 +52,13 @@ _BRACED = r"\{(?:[^{}]|\{[^{}]{0,80}\}){1,80}\}"
 _LETTER = rf"(?:\\[A-Za-z]+|[{''.join(GREEK)}])"
 _SUBSCRIPT = rf"(?:_(?:{_BRACED}|\\(?:mathrm|text){_BRACED}|{_LETTER}|[0-9]+|[A-Za-z]))"
 _WORD_SUBSCRIPT = rf"(?:_[A-Za-z0-9]+|{_SUBSCRIPT})"
-_SPACING = (
-    r"\s|[$~&\u200b\u2061\u2062\ufeff]|\\[\\,;:!\s()\[\]]|\\(?:left|right)\.|\\(?:begin|end)\{(?:equation|align|"
+SPACING = (
+    r"\s|[$~&\u200b\u2061\u2062\ufeff]|\\[\\,;:!\s()\[\]]|\\(?:left|right)\.|\\(?:begin|end)\{(?:equation|eqnarray|align|"
     r"aligned|split|multline|gather|displaymath)\*?\}|\\(?:label|tag)\{[^{}]{0,80}\}|"
     r"\\(?:left|right|middle|[Bb]igg?[lrm]?|q?quad|displaystyle|textstyle|nonumber|notag|allowbreak)(?![A-Za-z])"
 )
 TOKEN = re.compile(
-    rf"(?P<spacing>(?:{_SPACING})+)"
+    rf"(?P<spacing>(?:{SPACING})+)"
     r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
     r"|`(?P<quoted>[^`]+)`"
     rf"|(?P<accented>\\(?P<accent>{'|'.join(ACCENTS)})\s*(?P<base>{_BRACED}|{_LETTER}|[A-Za-z])(?P<below>{_SUBSCRIPT})?)"
@@ -70,6 +70,7 @@ TOKEN = re.compile(
     re.DOTALL,
 )
 SWALLOWED = re.compile("[\a\b\f\v][a-z]+|(\t(heta|au|imes|frac|ext|ilde)|\n(u|eq?)|\r(ho|ight))(?![a-z])")
+LABEL_ABOVE = re.compile(r"(?<=[^\W\d]|\})\^\{(?:[01]|\(\w+\))\}|(?<=_\d)\^\{(?:[01]|\(\w+\))\}|⁽\w+⁾")
 SINGLE_LETTER = re.compile(rf"[A-Za-z][0-9]*{_SUBSCRIPT}?")
 
 
@@ -80,6 +81,11 @@ def normalize(text: str) -> str:
             f"the backslash of {repr(match[0])[1:-1]} was read as an escape. "
             "Write LaTeX in a raw string r'...' in Python, in single quotes in TOML, and with double backslashes "
             "in JSON."
+        )
+    if match := LABEL_ABOVE.search(text):
+        raise InputError(
+            f"{match[0]} may be a label and not a power. Put a label in the subscript, as in c_1, or leave the "
+            "power out."
         )
     text = re.sub(r"(?<=[0-9])\\allowbreak ?(?=[0-9])", "", text)
     if text.isascii():
@@ -135,7 +141,7 @@ def _names(match: re.Match[str], scope: Scope, latex: bool) -> list[Any]:
             raise InputError(f"the command {shorten(match['head'])} is not known. Write out what it stands for.")
         return [scope.resolve(head + (match["tail"] or ""))]
     if group == "other":
-        raise InputError(f"{piece!r} at character {match.start() + 1} is not part of a formula. Remove it.")
+        raise InputError(f"{piece!r} at character {match.start() + 1} is not part of a formula. Write it another way.")
     if scope.find(piece) is None:
         if scope.closed and (product := scope.split(piece)):
             return product

@@ -40,6 +40,7 @@ class Parser:
         self._token = next(self._stream)
         self._stored = stored
         self._depth = 0
+        self._taken = 0
         self._after_number = False
 
     def expression(self) -> sp.Expr:
@@ -59,6 +60,7 @@ class Parser:
         return found
 
     def _take(self) -> Token:
+        self._taken += 1
         token = self._token
         self._token = next(self._stream, token)
         return token
@@ -67,7 +69,11 @@ class Parser:
         token = self._token
         if token.kind == "end":
             raise InputError(f"it ends where {expected} should follow. Complete it.")
-        hint = "Write decimals with a point." if token.kind == "," else "Check the formula there."
+        hint = (
+            "Give one item at a time, in full, and write decimals with a point."
+            if token.kind == ","
+            else "Check the formula there."
+        )
         raise InputError(f"expected {expected} at character {token.position + 1}, not {str(token.value)!r}. {hint}")
 
     def _expect(self, kind: str) -> None:
@@ -111,7 +117,13 @@ class Parser:
                 )
             elif kind == "number" and self._after_number:
                 self._fail("an operator")
+            start = self._taken
             factor = self._power()
+            if kind in ("(", "[") and self._taken - start == 3:
+                raise InputError(
+                    "a bracket around one number or name, as in h(1), looks like an argument and not a factor. "
+                    "Write h_1 for a parameter, or h*1 for a product."
+                )
             factors.append(self._raise(factor, sp.S.NegativeOne) if divided else factor)
         self._guard([n for factor in factors for c in [factor.as_coeff_Mul()[0]] for n in (c.p, c.q)])
         return sp.Mul(*factors)

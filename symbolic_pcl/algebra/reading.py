@@ -201,7 +201,7 @@ def read_assignment(values: Any, keywords: Mapping[str, Any], symbols: Iterable[
     scope = Scope(symbols, closed=True)
     found: dict[sp.Symbol, Any] = {}
     for name, value in [*(values or {}).items(), *keywords.items()]:
-        symbol = scope.resolve(str(name))
+        symbol = scope.find(str(name)) or scope.resolve(str(name).removesuffix("_"))  # lambda_ can be a keyword
         if symbol in found:
             raise InputError(f"{symbol} is given twice. Give it one value.")
         found[symbol] = value

@@ -22,7 +22,7 @@ from ..algebra.rings import is_zero
 from ..display.formulas import to_text
 from ..display.pages import Page
 from ..display.parts import Labels, Math, counted
-from ..display.shown import Shown, Vector
+from ..display.shown import Listing, Shown, Vector
 from ..errors import InputError, known_keywords
 from ..polyhedra.polytope import GreedoidPolytope
 from ..polyhedra.storage import dump_constraints, dump_labels
@@ -258,7 +258,7 @@ class RestlessBandit(Shown):
         """The passive costs of the equivalent problem (35) whose active costs are zero."""
         return measures.marginal(self, self.states, "Chat")
 
-    def occupancy(self, policy: Any, initial: Any) -> tuple[Vector, Vector]:
+    def occupancy(self, policy: Any, initial: Any) -> Listing[Vector]:
         """x^0 and x^1 (30): the discounted time for which each action is taken in each state.
 
         `policy` is a set of active states, or a mapping from each state to its probability of acting.

@@ -49,12 +49,15 @@ class Derivation(Result):
         return audit(self)
 
     @known_keywords
-    def verify(self, claims: Mapping[Hashable, Any], assume: Any = (), *, timeout: float | None = 300) -> Verdict:
+    def verify(
+        self, claims: Mapping[Hashable, Any], assume: Any = (), *, where: Any = None, timeout: float | None = 300
+    ) -> Verdict:
         """Whether each claim is that state's index on the whole domain, or on the part where `assume` holds.
 
         A claim is SymPy, plain text or LaTeX. One given in cases is judged only where its cases apply.
+        `where` defines names that the model lacks, as in `{"rho": "lambda/mu"}`.
         """
-        return verify(self, claims, assume, timeout)
+        return verify(self, claims, assume, where, timeout)
 
     @known_keywords
     def plot_gains(self, *, span: Any = None, states: Any = None, ax: Any = None) -> Any:
@@ -96,5 +99,5 @@ def derive(
     -3*beta/(2 - beta)
     """
     if not isinstance(arm, RestlessBandit):
-        raise InputError(f"arm: got a {type(arm).__name__}. Give a RestlessBandit.")
+        raise InputError(f"arm: got a {type(arm).__name__}. Give a RestlessBandit; that of a model file is its `.arm`.")
     return Derivation._solve(IndexProblem(arm, family, solver), timeout, max_cases, progress)

@@ -86,7 +86,8 @@ def _rows(value: Any, name: str) -> list[list[Any]]:
 def _read_matrix(rows: list[list[Any]], name: str, states: Sequence[Hashable], scope: Scope) -> Matrix:
     if len(rows) != len(states):
         raise InputError(
-            f"{name} has {len(rows)} rows for {len(states)} states. Give both matrices one row for each state."
+            f"{name} has {len(rows)} rows for {len(states)} states. Give both matrices one row and one column for "
+            "each state, and no totals."
         )
     known: dict[tuple[type, Any], sp.Expr] = {}
 

@@ -11,7 +11,7 @@ from ..algebra.names import Scope
 from ..algebra.reading import located, read_value, read_vector, symbols_in
 from ..algebra.rings import Ratio, multiply
 from ..display.parts import Labels
-from ..display.shown import Vector
+from ..display.shown import Listing, Vector
 from ..errors import InputError
 from ..polyhedra.greedoid import read_set
 from ..signs.conditions import POSITIVE, Constraint
@@ -102,7 +102,7 @@ def read_initial(arm: RestlessBandit, initial: Any, scope: Scope) -> tuple[sp.Ex
     return read
 
 
-def occupancy(arm: RestlessBandit, policy: Any, initial: Any) -> tuple[Vector, Vector]:
+def occupancy(arm: RestlessBandit, policy: Any, initial: Any) -> Listing[Vector]:
     """Solves the constraints (34), x (I - beta P) = p, for the chain that the policy makes."""
     require_discounting(arm)
     scope, n = scope_of(arm, policy, initial), len(arm.states)
@@ -127,4 +127,4 @@ def occupancy(arm: RestlessBandit, policy: Any, initial: Any) -> tuple[Vector, V
         parts = (time[e] * ring.ratio(acting[e] if action else 1 - acting[e]) for e in range(n))
         return Vector.of(f"x{action}", dict(zip(arm.states, map(space.write, parts), strict=True)))
 
-    return share(0), share(1)
+    return Listing([share(0), share(1)])

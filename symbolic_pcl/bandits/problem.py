@@ -61,7 +61,8 @@ class ArmProblem(Problem):
         if arm._data.average:
             self.limit_note = (
                 "For the time average, signs are those for every small enough discount rate, and values are limits "
-                "as it falls to 0. The order of a term is its power of that rate."
+                "as it falls to 0. Each quantity is a polynomial in that rate over a positive denominator, so it has "
+                "the sign of that numerator's nonzero term of lowest order."
             )
 
     @property

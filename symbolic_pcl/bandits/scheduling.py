@@ -14,7 +14,7 @@ from ..algebra.names import Scope, sort_symbols
 from ..algebra.reading import located, read_assignment, require_known
 from ..display.pages import Page
 from ..display.parts import Label
-from ..display.shown import Shown, Table
+from ..display.shown import Shown, Table, Vectors
 from ..errors import InputError, UndecidedError, known_keywords, shorten
 from ..polyhedra.result import Result
 from ..polyhedra.run import adaptive_greedy
@@ -44,7 +44,7 @@ class IndexPolicy(Shown):
     @property
     def indices(self) -> Mapping[Hashable, Any]:
         """Each project's indices."""
-        return Table({name: result.indices for name, result in self.results.items()})
+        return Vectors({name: result.indices for name, result in self.results.items()})
 
     def _parameters(self) -> tuple[sp.Symbol, ...]:
         return Scope(symbol for result in self.results.values() for symbol in result.parameters).symbols
@@ -154,6 +154,12 @@ def index_policy(
             f"projects: got {shorten(repr(projects))}. Give a list of projects, or a mapping from their names."
         )
     named = dict(projects if isinstance(projects, Mapping) else enumerate(projects))
+    models = [project[0] if isinstance(project, tuple | list) and project else project for project in named.values()]
+    if len({(model._data.continuous, model.discount) for model in models if isinstance(model, RestlessBandit)}) > 1:
+        raise InputError(
+            "projects: the arms differ in their discount or their kind of time, so their indices cannot be "
+            "compared. Give them the same."
+        )
     if executor is None:
         return IndexPolicy(Table({name: _solve(name, project, timeout, max_cases) for name, project in named.items()}))
     futures = {name: executor.submit(_solve, name, project, timeout, max_cases) for name, project in named.items()}

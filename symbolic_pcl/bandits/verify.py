@@ -27,8 +27,10 @@ if TYPE_CHECKING:
     from .derivation import Derivation
 
 
-def verify(result: Derivation, claims: Mapping[Hashable, Any], assume: Any, timeout: float | None) -> Verdict:
-    read = read_claims(claims, result.arm)
+def verify(
+    result: Derivation, claims: Mapping[Hashable, Any], assume: Any, where: Any, timeout: float | None
+) -> Verdict:
+    read = read_claims(claims, result.arm, where)
     if result._point:
         raise InputError(
             "Formulas cannot be verified at an irrational point. Verify them on the result that it came from."

@@ -40,16 +40,18 @@ KEYS = [
     "normalize",
     "family",
     "claims",
+    "where",
 ]
 
 
 @dataclass(frozen=True)
 class ModelFile:
-    """What a model file holds. `family` is None for all subsets, and `claims` is ready for `verify`."""
+    """What a model file holds. `family` is None for all subsets, and `claims` and `where` are for `verify`."""
 
     arm: RestlessBandit
     family: Greedoid | None
     claims: Mapping[Hashable, Any]
+    where: Mapping[str, Any]
     _sources: tuple[Path, ...] = ()
 
 
@@ -115,6 +117,9 @@ def _model(data: dict[str, Any], source: Path, encoding: str | None) -> ModelFil
             f"{clash[0]} does not go with {letter}0 and {letter}1. Give P0, P1 and beta, or Q0, Q1 and alpha."
         )
     family, claims = data.pop("family", None), data.pop("claims", {})
+    where = data.pop("where", {})
+    if not isinstance(where, dict):
+        raise InputError("where: give a table from names to formulas, under the heading [where].")
     if not isinstance(claims, dict):
         raise InputError("claims: give a table from states to formulas, under the heading [claims].")
     if missing := [key for key in (f"{letter}0", f"{letter}1") if key not in data]:
@@ -128,6 +133,9 @@ def _model(data: dict[str, Any], source: Path, encoding: str | None) -> ModelFil
         data["normalize"] = {"true": True, "false": False}.get(data["normalize"].strip().lower(), data["normalize"])
     sources = _read_tables(data, letter, source, encoding)
 
+    for key, value in data.items():
+        if isinstance(value, str) and value.lower().endswith(".csv"):
+            raise InputError(f"{key}: only a matrix can be a CSV file. Write its values here, as a list.")
     given = data.get("states")
     labels = (
         given
@@ -152,7 +160,9 @@ def _model(data: dict[str, Any], source: Path, encoding: str | None) -> ModelFil
     if isinstance(family, list):
         family = [[state(label) for label in members] if isinstance(members, list) else members for members in family]
     claimed = {require_known(label, arm.states, "claims"): claim for label, claim in by_state(claims, "claims").items()}
-    return ModelFile(arm, None if family is None else read_family(arm, family), Table(claimed), (source, *sources))
+    return ModelFile(
+        arm, None if family is None else read_family(arm, family), Table(claimed), Table(where), (source, *sources)
+    )
 
 
 def _read_tables(data: dict[str, Any], letter: str, source: Path, encoding: str | None) -> list[Path]:
@@ -173,7 +183,7 @@ def _read_tables(data: dict[str, Any], letter: str, source: Path, encoding: str 
                 )
                 rows, columns = (labels and [_name(label) for label in labels] for labels in table[1:])
                 if "states" not in data:
-                    orders.append([str(i) for i in range(len(table.rows))])
+                    orders += [[str(first + i) for i in range(len(table.rows))] for first in (0, 1)]
                 orders.append(rows or columns or [])
                 data[key] = tables.aligned(tables.Table(table.rows, rows, columns), orders)
     return paths

@@ -63,7 +63,11 @@ def _parser() -> tuple[Parser, list[str]]:
     )
     for command in (derive, verify):
         command.add_argument("model", type=Path, help="a TOML or JSON model file")
-        command.add_argument("--format", default="text", choices=["text", "latex", *["json"] * (command is derive)])
+        command.add_argument(
+            "--format",
+            help="default: by the suffix of -o, else text",
+            choices=["text", "latex", *["json"] * (command is derive)],
+        )
         command.add_argument("--fragment", action="store_true", help="LaTeX to paste, instead of a whole document")
         command.add_argument(
             "--rename", action="append", default=[], metavar="OLD=NEW", help="rename a symbol in LaTeX"
@@ -111,11 +115,11 @@ def _derive(arguments: Any, model: ModelFile) -> tuple[Shown, int]:
         with located(str(arguments.model)):
             if not model.claims:
                 raise InputError("it has no claims. Add a [claims] table with lines such as 0 = '\\frac{\\beta}{2}'.")
-            read_claims(model.claims, model.arm)
+            read_claims(model.claims, model.arm, model.where)
     result = Derivation._solve(problem, arguments.timeout, arguments.max_cases, None)
     if arguments.command == "derive":
         return result, UNDECIDED if any(case.verdict == "undecided" for case in result.cases) else PROVED
-    verdict = result.verify(model.claims, arguments.assume, timeout=arguments.timeout)
+    verdict = result.verify(model.claims, arguments.assume, where=model.where, timeout=arguments.timeout)
     return verdict, {True: PROVED, False: REFUTED, None: UNDECIDED}[verdict.holds]
 
 
@@ -137,6 +141,10 @@ def _run(argv: Sequence[str] | None) -> int:
             )
         text, code = to_toml(build(arguments.size), title), PROVED
     else:
+        suffix = arguments.output.suffix.lower() if arguments.output else ""
+        arguments.format = arguments.format or {".tex": "latex", ".json": "json"}.get(suffix, "text")
+        if arguments.format == "json" and arguments.command == "verify":
+            raise InputError("a verdict has no JSON form. Use --format text or latex.")
         if (arguments.fragment or arguments.rename) and arguments.format != "latex":
             raise InputError("--fragment and --rename are for LaTeX. Add --format latex.")
         model = load_model(arguments.model, encoding=arguments.encoding)

@@ -70,6 +70,8 @@ def _advice(text: str, message: str, is_json: bool) -> str:
         return "It is empty, or has Markdown fences. It should hold the model and nothing else."
     if is_json and re.search(r",\s*[]}]|^\s*(//|#)", text, re.MULTILINE):
         return "JSON allows no comments, and no comma before a closing bracket."
+    if re.search(r"[=:]\s*(True|False)", line):
+        return "Write true and false in lower case."
     if "\\" in line:
         return "Double each backslash of LaTeX." if is_json else "Put LaTeX in single quotes."
     if re.search(r"[0-9][/*]|[\[,=]\s*[A-Za-z.]", re.sub(r"\"[^\"]*\"|'[^']*'", '""', line[:2000])):

@@ -16,6 +16,7 @@ T = TypeVar("T")
 LETTERS = {
     "root": ["r", "z", "w", "zeta", "xi"],
     "long": ["F", "G", "H", "Phi", "Psi"],
+    "index": ["gamma", "nu", "W", "I"],
     "set": ["S", "T", "U", "Sigma"],
 }
 WHERE = Math("where ", r"\text{where }")
@@ -109,6 +110,13 @@ class Page:
             self._pending.append((kind, value))
         return known[value]
 
+    def _letter(self, letter: str) -> str:
+        """The indices are gamma, unless a parameter is."""
+        if letter != "gamma":
+            return letter
+        self.defined["index"][letter] = sp.Dummy()
+        return self.letters["index"]
+
     def _name_root(self, root: sp.Expr) -> str:
         return self.printer(self._name("root", root))
 
@@ -166,7 +174,7 @@ class Page:
                 return part.brackets[:1] + self._labels(part) + part.brackets[1:]
             case Named(letter, below, above):
                 return (
-                    letter
+                    self._letter(letter)
                     + (f"_{self.part(below)}" if below else "")
                     + (f"^{self._superscript(above)}" if above else "")
                 )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
@@ -11,6 +13,7 @@ from ..algebra.names import Scope, key
 from ..algebra.parser import parse_expression
 from ..algebra.reading import located
 from ..errors import InputError, UnknownKeyError, known_keywords, suggest
+from .escape import symbol_latex
 from .pages import Page
 from .parts import Label, Labels, Named, Part
 from .typeset import NotebookPage, TexPage
@@ -94,17 +97,36 @@ class Shown:
         return DOCUMENT % body if document else body
 
 
+def _read_name(text: str) -> str:
+    with contextlib.suppress(InputError):
+        if (symbol := parse_expression(text, Scope())).is_Symbol:
+            return str(symbol.name)
+    raise InputError(f"{text!r} is not a name. Give a letter or a word, with an accent or a subscript if you like.")
+
+
+def _index_latex(text: str) -> str:
+    """A name, or a letter in another font, with a star or a word above it if the user likes."""
+    base, caret, above = text.partition("^")
+    mark = re.fullmatch(r"\{?(?:(\*|\\ast|\\star)|(?:\\(?:mathrm|text)\{)?([A-Za-z]+)\}?)\}?", above)
+    if caret and mark is None:
+        raise InputError(f"{text!r} is not a name. Only a star or a word may stand above the index.")
+    styled = re.fullmatch(r"\\math(?:cal|bb|sf|frak|bf)\{[A-Z]\}", base)
+    latex = base if styled else symbol_latex(_read_name(base))
+    return latex if mark is None else latex + "^{" + (mark[1] or rf"\mathrm{{{mark[2]}}}") + "}"
+
+
 def read_names(names: Mapping[Any, str], parameters: Sequence[sp.Symbol] | None) -> dict[str, str]:
     scope = Scope(parameters or (), closed=parameters is not None)
     renamed = {}
     for old, new in names.items():
-        symbol = parse_expression(str(new), Scope())
-        if not symbol.is_Symbol:
-            raise InputError(f"{new!r} is not a name. Give a letter or a word, with a subscript if you like.")
-        renamed["index" if old == "index" else key(scope.resolve(str(old)).name)] = symbol.name
+        if old == "index":
+            renamed["index"] = _index_latex(str(new))
+        else:
+            renamed[key(scope.resolve(str(old)).name)] = _read_name(str(new))
     final = [key(renamed.get(key(symbol.name), symbol.name)) for symbol in scope.symbols]
+    final += [name for name in final if symbol_latex(name) == renamed.get("index")]
     if twice := [name for name in final if final.count(name) > 1]:
-        raise InputError(f"two parameters would both be called {twice[0]}. Give each a name of its own.")
+        raise InputError(f"two symbols would both be called {twice[0]}. Give each a name of its own.")
     return renamed
 
 
@@ -178,6 +200,15 @@ class Table(Mapping[Any, Any]):
 
     def __repr__(self) -> str:
         return repr(self._values)
+
+
+class Vectors(Shown, Table):
+    """A read-only mapping to vectors, each displayed under its key."""
+
+    def _write(self, page: Page) -> None:
+        for name, vector in page.some(list(self.items()), 8):
+            page.line(Label(name), ":")
+            vector._write(page)
 
 
 class Listing(Shown, tuple[T, ...], Generic[T]):

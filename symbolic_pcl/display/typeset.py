@@ -44,9 +44,8 @@ class NotebookPage(Page):
                     + closing
                 )
             case Named(letter, below, above):
-                head = NOTATION.get(letter) or symbol_latex(
-                    self.names.get("index", letter) if letter == "gamma" else letter
-                )
+                head = self.names.get("index") if letter == "gamma" else NOTATION.get(letter)
+                head = head or symbol_latex(self._letter(letter))
                 head = f"{{{head}}}" if "_" in head else head
                 return (
                     head

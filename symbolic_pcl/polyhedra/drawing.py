@@ -42,7 +42,7 @@ def plot_polytope(polytope: GreedoidPolytope, ax: Any) -> Any:
     ax = canvas.axes(ax)
     orders: dict[tuple[sp.Expr, ...], list[str]] = {}
     for order, vertex in polytope.vertices().items():
-        orders.setdefault(tuple(vertex.values()), []).append(f"({', '.join(map(canvas.plain, order))})")
+        orders.setdefault(tuple(vertex.values()), []).append(" ≻ ".join(map(canvas.plain, order)))
 
     def flat(points: Any) -> list[list[float]]:
         return [[float(point[i]) for point in points] for i in range(2)]
@@ -79,7 +79,7 @@ def plot_polytope(polytope: GreedoidPolytope, ax: Any) -> Any:
             va="bottom" if above else "top",
             fontsize="small",
         )
-    ax.margins(0.2)
+    ax.margins(0.3, 0.2)
     ax.set(xlabel=_coordinate(ground[0]), ylabel=_coordinate(ground[1]))
     if len(ground) == 3:
         ax.set_title(f"{_coordinate(ground[2])} follows from the equation of the ground set", fontsize="small")

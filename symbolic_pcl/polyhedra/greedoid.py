@@ -247,17 +247,17 @@ class Greedoid(Shown):
             cut = page.abridge and len(shown) > 16
             page.printer.abridged |= cut
             page.line(
-                "Greedoid on ",
+                "The greedoid on ",
                 ground,
                 " with the sets ",
                 *listed([self._labels(s)] for s in (shown[:16] if cut else shown)),
                 ", ..." if cut else "",
             )
         elif not family.pairs:
-            page.line("Greedoid of all subsets of ", ground)
+            page.line("The greedoid of all subsets of ", ground, ".")
         elif len(strings := list(itertools.islice(self.strings(), 2))) == 1:
-            page.line("Greedoid of the nested sets of the order ", Labels(strings[0], "()"))
+            page.line("The greedoid of the nested sets of the order ", Labels(strings[0], "()"), ".")
         else:
-            page.line("Greedoid on ", ground, f" with {counted(len(family.pairs), 'precedence')}:")
+            page.line("The greedoid on ", ground, f" with {counted(len(family.pairs), 'precedence')}:")
             for first, second in page.some(family.pairs, 12):
                 page.line(Label(first), " before ", Label(second), indent=True)

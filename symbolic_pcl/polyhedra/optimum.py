@@ -108,7 +108,7 @@ class LinearProgram(GreedyProblem):
         super().write_model(page)
         page.line("Their sum, weighted by ", Named("x"), ", is minimized.")
         if not self.trusted and not self.values:
-            self.polytope._write(page)
+            self.polytope._write_constraints(page)
 
 
 @dataclass(frozen=True, repr=False)

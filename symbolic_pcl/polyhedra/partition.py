@@ -206,7 +206,7 @@ class Partition(Shown):
         page.heading(f"{len(self.cases)} cases")
         for verdict in dict.fromkeys(case.verdict for case in self.cases):
             headline = self._problem.headlines[verdict]
-            with at_most(SIMPLIFYING / 10 if page.abridge else SIMPLIFYING):
+            with at_most(SIMPLIFYING / 10):
                 where = self._where([case for case in self.cases if case.verdict == verdict])
             page.line(headline[0].upper() + headline[1:], *([": everywhere"] if where == sp.true else [": ", where]))
 

@@ -13,7 +13,7 @@ from ..algebra.reading import located, read_value, read_vector, symbols_in
 from ..algebra.rings import Ratio, is_zero
 from ..display.pages import Page
 from ..display.parts import COMPARISONS, PLUS, Label, Labels, Math, Named, Part, listed
-from ..display.shown import Shown, Vector
+from ..display.shown import Shown, Vector, Vectors
 from ..errors import InputError, known_keywords, shorten
 from ..signs.conditions import NONNEGATIVE, ZERO
 from ..signs.verdict import Claim, Verdict, judge, write_domain
@@ -112,10 +112,10 @@ class GreedoidPolytope(Shown):
         """The solution x(e) of (7) for a full ordered string: an extreme point if it is in the polytope (Lemma 1)."""
         return self._vertices([self._greedoid._read_order(order)], self._scope())[0]
 
-    def vertices(self) -> dict[tuple[Hashable, ...], Vector]:
+    def vertices(self) -> Vectors:
         """The vertex of every full ordered string. It lists them all."""
         orders = limited(self._greedoid.strings(), "full ordered strings")
-        return dict(zip(orders, self._vertices(orders, self._scope()), strict=True))
+        return Vectors(dict(zip(orders, self._vertices(orders, self._scope()), strict=True)))
 
     def _claims(
         self, x: Mapping[Hashable, sp.Expr], scope: Scope, order: tuple[Hashable, ...] | None = None
@@ -190,6 +190,10 @@ class GreedoidPolytope(Shown):
         return plot_polytope(self, ax)
 
     def _write(self, page: Page) -> None:
+        self._write_constraints(page)
+        write_domain(page, self.weighted._domain(self._scope()).condition)
+
+    def _write_constraints(self, page: Page) -> None:
         page.line("Polytope of the ", Named("x"), COMPARISONS[">="], sp.S.Zero, " with")
         scope, ground = self._scope(), self._greedoid.ground
         sets = list(itertools.islice(self._greedoid.sets(), 14)) if page.abridge else self._greedoid._all_sets()
@@ -201,7 +205,6 @@ class GreedoidPolytope(Shown):
             ]
             op = "==" if len(members) == len(ground) else ">="
             page.line(*listed(terms, PLUS), COMPARISONS[op], self._b(members, scope), indent=True)
-        write_domain(page, self.weighted._domain(scope).condition)
 
 
 def _coefficient(weight: sp.Expr) -> list[Part]:

@@ -84,7 +84,8 @@ class Problem:
     def write_method(self, page: Page) -> None:
         cost, weight, rise = Math("c_e^S", "c_e^S"), Math("A_e^S", "A_e^S"), Math("y^S", "y^S")
         page.line(
-            "The method is the adaptive-greedy algorithm of J. Niño-Mora, On certain greedoid polyhedra, partially "
+            "The method is the adaptive-greedy algorithm of J. Niño-Mora in the paper On certain greedoid "
+            "polyhedra, partially "
             "indexable scheduling problems, and extended restless bandit allocation indices (2000). It starts from "
             "the set ", Named("S"), f" of all {self.noun}s and removes one at a time: that with the least candidate ",
             cost, Math("/", "/"), weight, ", a marginal cost over a weight. The candidate is its index, and ", rise,

@@ -35,6 +35,8 @@ def write_appendix(result: Partition, page: Page) -> None:
         suffix = f" of case {number}" if len(cases) > 1 else ""
         if case.steps:
             page.heading("Steps" + suffix)
+            if problem.limit_note:
+                page.line("The values are limits: a weight that is positive near the limit may show as 0.")
         if case.failure is not None and case.sample:
             page.line("The run at ", *case.sample._parts(), ":")
         for step in case.steps:

@@ -8,7 +8,7 @@ import sympy as sp
 from ..algebra.names import Scope
 from ..algebra.reading import located, read_relations, symbols_in
 from ..algebra.rings import is_zero
-from ..display.parts import COMPARISONS, Part, listed
+from ..display.parts import COMPARISONS, Part, counted, listed
 from ..errors import known_keywords
 from .conditions import SIGNS
 from .domain import Domain, defined, is_compound, read_assumptions, read_condition
@@ -56,6 +56,12 @@ def factor_hint(claimed: sp.Expr, true: sp.Expr, domain: Domain, claimed_name: s
     if is_zero(claimed) or is_zero(true):
         return ()
     quotient = domain.natural(claimed / true)
+    if claimed.is_Rational and true.is_Rational:
+        places = next((k for k in range(1, 40) if 10**k % claimed.q == 0), 0)
+        if places and claimed.q > 1 and 2 * abs(claimed - true) * 10**places <= 1:
+            return (f"{claimed_name} is not exact, but is {true_name} rounded to {counted(places, 'decimal')}.",)
+    if max(max(abs(number.p), number.q) for number in quotient.atoms(sp.Rational) | {sp.S.One}) > 100:
+        return ()
     if quotient == -1:
         return (f"the sign is reversed: {claimed_name} is minus {true_name}.",)
     size = sp.count_ops(quotient)
