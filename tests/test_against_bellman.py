@@ -108,6 +108,7 @@ def assert_is_limit(case, point, oracle):
     assert (case.verdict != "not-indexable") == (expected is not None)
     if expected is not None:
         assert (case.verdict == "pcl-indexable") == oracle.passes(expected)
+        assert [expected[e] for e in case.order] == sorted((expected[e] for e in case.order), reverse=True)
         for e in oracle.controllable:
             index = case.indices[e].subs(point)
             assert (
@@ -170,3 +171,18 @@ def test_policies_and_their_measures():
             assert case_at(best, point).active == {e for e, gain in enumerate(oracle.gains(penalty)) if gain > 0}
             assert [value.subs(point) for value in best.value.values()] == oracle.value(penalty)
             assert best.at(point).active == case_at(best, point).active
+
+
+def test_equal_limits_keep_their_strict_order():
+    costs = ["c", 1, 0]
+    result = pcl.derive(pcl.RestlessBandit(sp.eye(3), [[0, 0, 1]] * 3, C0=costs, C1=costs, beta=1, assume="c > 0"))
+    assert [case_at(result, {"c": c}).order for c in (sp.S.Half, 2)] == [(1, 0, 2), (0, 1, 2)]
+
+
+def test_a_case_on_an_equation_with_a_pole():
+    passive = [["1/2", 0, "1/2"], [0, "1/2", "1/2"], ["1/2", 0, "1/2"]]
+    active = [[0, 1, 0], ["1/2", "1/2", 0], [0, "1 - p", "p"]]
+    arm = pcl.RestlessBandit(passive, active, C0=[0, 1, 0], C1=[0, 1, 0], theta=[2, "t", 1], beta=1)
+    result = pcl.derive(arm, pcl.Greedoid.nested([0, 1, 2]))
+    assert result.undecided == sp.false
+    assert result.check() >= len(result.cases)

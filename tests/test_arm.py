@@ -195,3 +195,12 @@ def test_weights_of_the_time_average_are_limits():
     queue = models.admission_queue(3)
     for state, weight in queue.subs(beta=1).weights({0}).items():
         assert sp.cancel(weight - sp.cancel(queue.weights({0})[state]).subs(beta, 1)) == 0
+
+
+def test_a_limit_is_right_where_its_pole_vanishes():
+    costs = ["a", "b", 0]
+    split = pcl.RestlessBandit(
+        [[1, 0, 0], [0, 1, 0], [0, 1, 0]], [[1, 0, 0], [0, 1, 0], [1, 0, 0]], C0=costs, C1=costs, beta=1
+    )
+    assert [split.normalized_costs()[2].subs({"a": 1, "b": b}) for b in (0, 1, 2)] == [-sp.oo, 0, sp.oo]
+    assert "otherwise" in repr(split.normalized_costs())

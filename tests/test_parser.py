@@ -63,6 +63,7 @@ def test_readings(text, value):
         "\theta",
         "a.b",
         "h(1)",
+        r"2\frac{1}{2}",
         "c[j]",
         "c^{(2)}",
         "p_{01}^{0}",
@@ -72,6 +73,14 @@ def test_readings(text, value):
 def test_refusals(text):
     with pytest.raises(pcl.InputError):
         read(text)
+
+
+def test_names_of_a_model_are_not_misread():
+    scope = Scope(sp.symbols("c h e"), closed=True)
+    assert read_value("ch + 2e - 1", scope) == sp.Symbol("c") * sp.Symbol("h") + 2 * sp.Symbol("e") - 1
+    for text in ("c_h", "2e-1"):
+        with pytest.raises(pcl.InputError):
+            read_value(text, scope)
 
 
 def test_an_ambiguous_comma_is_refused():

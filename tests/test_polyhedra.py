@@ -213,6 +213,31 @@ def test_weights_that_are_not_positive_are_reported():
         weighted.feasible_costs()
 
 
+def test_a_zero_weight_refutes_definition_3():
+    weighted = WeightedGreedoid(Greedoid.powerset([1, 2]), lambda e, S: "a", assume="a >= 0")
+    polytope = GreedoidPolytope(weighted, lambda S: len(S) ** 2)
+    assert polytope.is_extended().counterexample == {sp.Symbol("a"): 0}
+    with pytest.raises(pcl.InputError, match="rational"):
+        polytope.minimize([1, 2]).at(a=sp.sqrt(2))
+
+
+def test_a_search_that_gives_up_refutes_nothing():
+    def run(n):
+        return adaptive_greedy(
+            WeightedGreedoid(Greedoid.powerset(range(n)), lambda e, S: int({e} != S or e == n - 1)), [1] * n
+        )
+
+    assert (run(5).feasible, run(11).undecided) == (sp.true, sp.true)
+
+
+def test_no_project_is_chosen_where_it_has_no_index():
+    scaled = pcl.RestlessBandit([[1]], [[1]], R0=0, R1="5 t", theta="t", assume="t >= 0")
+    policy = pcl.index_policy([scaled, pcl.RestlessBandit([[1]], [[1]], R0=0, R1=1)])
+    assert [policy.at(t=t).choose([0, 0]) for t in (0, 1)] == [1, 0]
+    with pytest.raises(pcl.InputError, match="depends on the parameters"):
+        policy.choose([0, 0])
+
+
 def test_theorem_8():
     draw, feasible = random.Random(3), 0
     for _ in range(30):

@@ -125,6 +125,18 @@ def test_the_conditions_of_a_result_can_be_assumed():
         pcl.prove("x = 7", [below, "x > 2"])
 
 
+@pytest.mark.parametrize("gap", [" & ", "\n", r" \quad ", r" \\ ", "$ $"])
+def test_relations_set_apart_are_not_one_chain(gap):
+    assert pcl.prove("x < y", f"x < 1{gap}y < 1").domain == (x < 1) & (y < 1)
+    with pytest.raises(pcl.InputError, match="join them with 'and'"):
+        pcl.prove("x < y", f"x < 1{gap}-y < 1")
+    assert pcl.prove(f"x + x{gap}={gap}2 x").holds
+
+
+def test_a_root_does_not_mistake_the_users_x_for_its_own():
+    assert pcl.prove("x^2 < 2", "x > 0").region.xreplace({x: sp.S.One})
+
+
 def test_a_verdict_shows_its_reading_and_leaves_out_poles():
     verdict = pcl.prove(r"\frac{1}{x^2} > 0")
     assert (verdict.holds, verdict.claim) == (True, 1 / x**2 > 0)

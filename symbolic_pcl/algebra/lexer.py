@@ -10,7 +10,7 @@ from .names import ACCENTS, GREEK, GREEK_NAMES, VARIANTS, Scope
 
 
 class Token(NamedTuple):
-    """`kind` is `number`, `name`, `relation`, `frac`, `root`, `and`, `end`, or the character itself."""
+    """`kind` is `number`, `name`, `relation`, `frac`, `root`, `and`, `gap`, `end`, or the character itself."""
 
     kind: str
     value: Any
@@ -71,6 +71,9 @@ TOKEN = re.compile(
 )
 SWALLOWED = re.compile("[\a\b\f\v][a-z]+|(\t(heta|au|imes|frac|ext|ilde)|\n(u|eq?)|\r(ho|ight))(?![a-z])")
 LABEL_ABOVE = re.compile(r"(?<=[^\W\d]|\})\^\{(?:[01]|\(\w+\))\}|(?<=_\d)\^\{(?:[01]|\(\w+\))\}|⁽\w+⁾")
+GAP = re.compile(r"[&\n$]|\\\\|quad|\\[])]")
+"""Spacing that, between two operands, may be meant to part two relations."""
+MIXED = re.compile(r"(?<![\w^.])[0-9]+\s*(?:[¼-¾⅐-⅞]|\\[dt]?frac\s*(?:\{[0-9]+\}\{[0-9]+\}|[0-9]{2}))")
 SINGLE_LETTER = re.compile(rf"[A-Za-z][0-9]*{_SUBSCRIPT}?")
 
 
@@ -88,10 +91,10 @@ def normalize(text: str) -> str:
             "power out."
         )
     text = re.sub(r"(?<=[0-9])\\allowbreak ?(?=[0-9])", "", text)
+    if MIXED.search(text):
+        raise InputError("a mixed number could be a sum or a product. Write it as one fraction, such as 3/2.")
     if text.isascii():
         return text
-    if re.search(r"[0-9]\s*[¼-¾⅐-⅞]", text):
-        raise InputError("a mixed number could be a sum or a product. Write it as one fraction, such as 3/2.")
     text = re.sub("[¼-¾⅐-⅞]", r"(\g<0>)", text)
     text = re.sub("[⁰¹²³⁴-⁾ⁱⁿʰ-ʸˡ-ˣᴬ-ᵡᶜᶠᶻ]+", r"^(\g<0>)", text)
     text = re.sub("[₀-ₜᵢ-ᵪⱼ]+", r"_{\g<0>}", text)
@@ -104,9 +107,15 @@ def tokenize(text: str, scope: Scope) -> Iterator[Token]:
     for match in TOKEN.finditer(text):
         piece, group, position = match[0], match.lastgroup, match.start()
         if group == "spacing":
+            if GAP.search(piece):
+                yield Token("gap", piece, position)
             continue
         word = (match["head"] or piece).lstrip("\\")
         if group == "number":
+            if (letter := piece.strip("0123456789.+-")) and scope.find(letter):
+                raise InputError(
+                    f"{shorten(piece)} could be a power of ten, or have the parameter {letter}. Use * or spaces."
+                )
             yield Token("number", piece, position)
         elif piece in RELATIONS:
             yield Token("relation", RELATIONS[piece], position)

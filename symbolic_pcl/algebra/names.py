@@ -91,15 +91,13 @@ class Scope:
 
     def split(self, word: str) -> list[sp.Symbol] | None:
         """The known names that a word runs together, as `pq` does, if it does so in just one way."""
-        compact = spell(word).replace("_", "")
-        if len(compact) > 60:
-            return None
+        text = spell(word)
         ways: dict[int, list[list[sp.Symbol]]] = {0: [[]]}
-        for start in range(len(compact)):
+        for start in range(len(text)):
             for name, symbol in self._symbols.items():
-                piece = name.replace("_", "")
-                if piece and compact.startswith(piece, start):
-                    longer = [[*way, symbol] for way in ways.get(start, [])[:2]]
-                    ways.setdefault(start + len(piece), []).extend(longer)
-        found = ways.get(len(compact), [])
+                for piece in {name, re.sub(r"^([A-Za-z]+)_(\d)", r"\1\2", name)}:
+                    if piece and text.startswith(piece, start):
+                        longer = [[*way, symbol] for way in ways.get(start, [])[:2]]
+                        ways.setdefault(start + len(piece), []).extend(longer)
+        found = ways.get(len(text), [])
         return found[0] if len(found) == 1 else None

@@ -8,6 +8,7 @@ signed    = {"+" | "-"} atom ["^" signed]
 atom      = number | name | "(" sum ")" | frac argument argument | "root(" integers ")"
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple, NoReturn
 
 import sympy as sp
@@ -36,12 +37,30 @@ class Parser:
     def __init__(self, text: str, scope: Scope, *, stored: bool = False) -> None:
         if len(text) > limits.allowed(limits.EXPRESSION_LENGTH):
             raise LimitError(f"it is longer than {limits.EXPRESSION_LENGTH:,} characters. Shorten it.")
-        self._stream = tokenize(normalize(text), scope)
+        self._in_relations = False
+        self._stream = self._without_gaps(tokenize(normalize(text), scope))
         self._token = next(self._stream)
         self._stored = stored
         self._depth = 0
         self._taken = 0
         self._after_number = False
+
+    def _without_gaps(self, tokens: Iterator[Token]) -> Iterator[Token]:
+        """In relations, `&` or a new line between two operands means `and`. Elsewhere it is only spacing."""
+        after_operand = apart = False
+        for token in tokens:
+            if token.kind == "gap":
+                apart = after_operand and self._in_relations
+                continue
+            if apart and token.kind in ("+", "-"):
+                raise InputError(
+                    f"the sign at character {token.position + 1} may go on with a formula or begin a new one. "
+                    "Keep each relation on one line, and join them with 'and'."
+                )
+            if apart and token.kind in STARTS:
+                yield Token("and", "and", token.position)
+            after_operand, apart = token.kind in ("number", "name", *CLOSERS.values()), False
+            yield token
 
     def expression(self) -> sp.Expr:
         value = self._sum()
@@ -49,6 +68,7 @@ class Parser:
         return value
 
     def relations(self) -> list[Relation]:
+        self._in_relations = True
         found = self._chain()
         while self._token.kind in ("and", ","):
             comma = self._take().kind == ","

@@ -162,6 +162,10 @@ class ComplexRootOf(sp.CRootOf):
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return exact_root, (root_coefficients(self), self.index)
 
+    def _xreplace(self, rule: Any) -> tuple[Any, bool]:
+        """Its polynomial's x is not the user's."""
+        return (rule[self], True) if self in rule else (self, False)
+
     def _latex(self, printer: Any) -> str:
         decimal, polynomial = printer._print(self.evalf(6)), printer._print(self.expr)
         return rf"\operatorname{{root}}_{{\approx {decimal}}}\left({polynomial}\right)"

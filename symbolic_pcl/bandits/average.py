@@ -53,27 +53,29 @@ class Vanishing:
                 return
             yield Need(coefficient, ZERO, about)
 
-    def limit(self, top: Sequence[Poly], bottom: Sequence[Poly], point: Point | None) -> tuple[sp.Expr, int]:
-        """The limit of a ratio of products, at and around a point or else in general, and the denominator's order."""
+    def limit(self, top: Sequence[Poly], bottom: Sequence[Poly], point: Point) -> tuple[sp.Expr, int]:
+        """The limit of a ratio of products at and around a point, and the denominator's order."""
 
         def leading(polys: Sequence[Poly]) -> tuple[int, Poly]:
-            firsts = [
-                next(
-                    ((k, c) for k, c in enumerate(self.series(p)) if (point.sign(c) if point else c)),
-                    (0, self.parameters.zero),
-                )
-                for p in polys
-            ]
+            nothing = (0, self.parameters.zero)
+            firsts = [next(((k, c) for k, c in enumerate(self.series(p)) if point.sign(c)), nothing) for p in polys]
             return sum(order for order, _ in firsts), product((c for _, c in firsts), self.parameters.one)
 
         (high, num), (low, den) = leading(top), leading(bottom)
         if num and high < low:
-            sign = point.sign(multiply(num, den)) if point else sp.sign(self.space.write(Ratio(num, den)))
-            return sp.oo * sign, low
+            return sp.oo * point.sign(multiply(num, den)), low
         series = self.series(top[0])
         if len(top) == 1 and low < len(series):  # also right where this coefficient happens to vanish at the point
             return self.space.write(Ratio(series[low], den)), low
         return self.space.write(Ratio(num if high == low else self.parameters.zero, den)), low
+
+    def limit_everywhere(self, top: Poly, bottom: Poly) -> sp.Expr:
+        """The limit on the whole domain, over a denominator whose leading term is positive there."""
+        low, den = next((order, c) for order, c in enumerate(self.series(bottom)) if c)
+        *poles, finite = (
+            self.space.write(Ratio(c, den)) for c in [*self.series(top), *[self.parameters.zero] * (low + 1)][: low + 1]
+        )
+        return sp.Piecewise(*(branch for c in poles for branch in ((sp.oo, c > 0), (-sp.oo, c < 0))), (finite, True))
 
 
 class LimitProbe:

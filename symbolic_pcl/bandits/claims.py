@@ -25,7 +25,8 @@ FILLER = re.compile(r"\\(?:text|mbox|textrm)\{\s*(?:if|for|when)?\s*\}")
 _GREEK = "|".join(sorted(GREEK_NAMES))
 NAME = re.compile(
     rf"(?:\\[a-z]+ ?\{{\\?[A-Za-z]+\}}|\\?(?:var)?(?:{_GREEK})|[Ii]ndex|[A-Za-z{''.join(GREEK)}])[0-9]*"
-    r"(?: ?_ ?(?:\{(?:[^{}]|\{[^{}]*\})+\}|\([\w, ]+\)|\\?[A-Za-z0-9]+)| ?\^ ?(?:\*|\\ast|\\star|[A-Z]|\{[\\A-Za-z{}* ]+\})|\*)*"
+    r"(?: ?_ ?(?:\{(?:[^{}]|\{[^{}]*\})+\}|\([\w, ]+\)|\\?[A-Za-z0-9]+)"
+    r"| ?\^ ?(?:\*|\\ast|\\star|[A-Z]|\{[\\A-Za-z{}* ]+\})|\*)*"
     r"(?: ?[(\[][\w\\,; ]+[)\]])?"
 )
 """What may stand left of `=`: one letter with marks and arguments, and no factor or power."""

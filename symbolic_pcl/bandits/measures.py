@@ -80,7 +80,7 @@ def marginal(arm: RestlessBandit, S: Iterable[Hashable], letter: str) -> Vector:
     for e, state in enumerate(arm.states):
         top, bottom = (found.work if letter == "A" else found.cost)[e], multiply(found.det, found.scale[e])
         values[state] = (
-            system.vanishing.limit([top], [bottom], None)[0] if system.vanishing else space.write(Ratio(top, bottom))
+            system.vanishing.limit_everywhere(top, bottom) if system.vanishing else space.write(Ratio(top, bottom))
         )
     return Vector.of(letter, values, members if letter == "A" else None)
 

@@ -58,6 +58,7 @@ class ArmProblem(Problem):
             raise InputError(f"solver: there is no solver {shorten(repr(solver))}. {suggest(solver, SOLVERS)}")
         self.arm, self.solver = arm, solver
         self.labels, self.domain = arm.states, arm._data.domain
+        self.merges_ties = not arm._data.average  # equal limits can have a strict order
         if arm._data.average:
             self.limit_note = (
                 "For the time average, signs are those for every small enough discount rate, and values are limits "

@@ -82,7 +82,9 @@ class IndexPolicy(Shown):
         if all(index.is_number for index in indices.values()):
             return max(indices, key=indices.__getitem__, default=next(iter(current)))
         verdicts = []
-        for name in indices:
+        cases = [(case, states[name]) for name in indices for case in self.results[name].cases]
+        everywhere = all(case.indices is not None and case.indices[state] is not None for case, state in cases)
+        for name in indices if everywhere else ():
             verdicts.append(self._is_highest(name, indices))
             if verdicts[-1]:
                 return name
@@ -93,8 +95,6 @@ class IndexPolicy(Shown):
     def _is_highest(self, name: Hashable, indices: Mapping[Hashable, sp.Expr]) -> bool | None:
         domains = [self.results[project]._problem.domain for project in indices]
         symbols, constraints = [s for d in domains for s in d.symbols], [c for d in domains for c in d.constraints]
-        if any(case.indices is None for project in indices for case in self.results[project].cases):
-            return False
         for other in indices.keys() - {name}:
             for (mine, here), (theirs, there) in itertools.product(_branches(indices[name]), _branches(indices[other])):
                 for clause in to_clauses(here & there):

@@ -58,7 +58,10 @@ class Page:
             if isinstance(value, sp.Piecewise):
                 branches = value.args[:shown] if self.abridge else value.args
                 self.printer.abridged |= len(branches) < len(value.args)
-                rows += [(name, [branch, IF, condition]) for branch, condition in branches]
+                rows += [
+                    (name, [branch, *(["  otherwise"] if condition == sp.true else [IF, condition])])
+                    for branch, condition in branches
+                ]
             else:
                 rows.append((name, [value, *self._rounded(value)]))
         self._formulas(rows)

@@ -108,6 +108,8 @@ class Run(NamedTuple):
     steps: list[tuple[Stage, int]]
     needs: list[Need]
     obstacle: Obstacle | None = None
+    gave_up: bool = False
+    """Whether some orders through a tie were left untried."""
 
 
 def dual(before: tuple[Stage, int], after: tuple[Stage, int]) -> Need:
@@ -170,7 +172,12 @@ def run_greedy(source: Source, ground: Active, family: Callable[[Active], bool],
         dead_ends[stage.active] = evidence
         if not in_tie or stage.active == rounds[-1][0].active:
             forced = [need for start, least in rounds for need in _forced(start, least, family)]
-            return Run(steps, forced + [need for needs in dead_ends.values() for need in needs], obstacle)
+            return Run(
+                steps,
+                forced + [need for needs in dead_ends.values() for need in needs],
+                obstacle,
+                len(dead_ends) > DEAD_ENDS,
+            )
         steps.pop()
 
 

@@ -167,6 +167,10 @@ class Partition(Shown):
             return self
         if all(value.is_Rational for value in numbers.values()):
             return self._solve(self._problem.at(numbers), *self._limits)
+        if self._case is not Case:
+            raise InputError(
+                "This kind of result can be fixed only at rational values. Substitute into its formulas instead."
+            )
         if len(numbers) < len(self.parameters):
             raise InputError("An irrational value needs all the parameters fixed. Give the others too.")
         return self._at_algebraic(Values({symbol: numbers[symbol] for symbol in self.parameters}))

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
 from ..algebra.names import Scope
 from ..algebra.reading import located, read_value, read_vector, symbols_in
-from ..algebra.rings import Ratio, is_zero
+from ..algebra.rings import Ratio
 from ..display.pages import Page
 from ..display.parts import COMPARISONS, PLUS, Label, Labels, Math, Named, Part, listed
 from ..display.shown import Shown, Vector, Vectors
@@ -160,10 +161,12 @@ class GreedoidPolytope(Shown):
         sets, orders = self._greedoid._all_sets(), limited(self._greedoid.strings(), "full ordered strings")
         limited(range(len(sets) * len(orders)), "pairs of a set and an order")
         weights = {members: self.weighted._weights_in(members, scope) for members in sets}
-        claims = positivity(self.weighted, weights)
-        if not any(is_zero(claim.expr) for claim in claims):
-            for order, x in zip(orders, self._vertices(orders, scope), strict=True):
-                claims += self._claims(x, scope, order)
+        # First and apart, since a zero weight is a pole of the vertices and would drop out of the domain.
+        positive = judge(self.weighted._domain(scope), positivity(self.weighted, weights), statement)
+        if not positive.holds:
+            return replace(positive, region=sp.false)
+        vertices = zip(orders, self._vertices(orders, scope), strict=True)
+        claims = [claim for order, x in vertices for claim in self._claims(x, scope, order)]
         return judge(self.weighted._domain(scope), claims, statement)
 
     @known_keywords

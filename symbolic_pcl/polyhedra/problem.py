@@ -46,6 +46,8 @@ class Problem:
 
     labels: tuple[Hashable, ...]
     domain: Domain
+    merges_ties = False
+    """Whether equal formulas mean tied indices, whose order does not matter."""
     noun = "element"
     test = "The adaptive-greedy run"
     headlines: Mapping[str, str]
@@ -143,7 +145,8 @@ class Problem:
         """The order and indices of a run. `leaders` gives the step whose candidate a tied element shares."""
         indices = {e: self.index(*(leaders or {}).get(e, (stage, e)), point, needs) for stage, e in steps}
         order = tuple(self.labels[e] for _, e in reversed(steps))
-        return Answer(verdict, order, tuple(indices.get(e) for e in range(len(self.labels))), tuple(indices.values()))
+        ranking = tuple(indices.values()) if self.merges_ties else order
+        return Answer(verdict, order, tuple(indices.get(e) for e in range(len(self.labels))), ranking)
 
     def named(self, active: Active) -> Labels:
         return Labels(tuple(self.labels[e] for e in sorted(active)))

@@ -14,7 +14,7 @@ from ..algebra.names import Scope
 from ..algebra.natural import substituted
 from ..algebra.reading import read_vector
 from ..algebra.rings import Ratio, lcm
-from ..budget import checkpoint
+from ..budget import Exhausted, checkpoint
 from ..display.pages import Page
 from ..display.shown import Vector
 from ..errors import InputError, known_keywords
@@ -124,6 +124,10 @@ class GreedyProblem(Problem):
         run = run_greedy(self.marginals, frozenset(range(len(self.labels))), family, point, outside=False)
         if run.obstacle is None:
             return Outcome(self.answer("feasible", run.steps, point, run.needs), run.needs, run)
+        if run.gave_up:
+            raise Exhausted(
+                "too many orders through a tie meet a weight that is not positive; make the weights positive"
+            )
         active = run.obstacle.stage.active
         if not any(family(active - {e}) for e in active):
             raise greedoid._inaccessible(self.named(active).values)

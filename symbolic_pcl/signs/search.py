@@ -142,7 +142,10 @@ class Search:
                 value = fmpq(round(scale ** draw.random()), round(scale ** draw.random())) if attempt else fmpq(1)
                 on_edge = signs == NONNEGATIVE and attempt > TRIES // 2 and draw.random() < 0.3
                 values.append(value * (0 if on_edge else draw.choice((1, -1)) if signs == ANY and attempt else 1))
-            point = Point(self.ring, chart.point(values))
+            try:
+                point = Point(self.ring, chart.point(values))
+            except ZeroDivisionError:  # the values break a constraint that the chart has not absorbed
+                continue
             if contains(cell, point):
                 yield self._kept(cell, point)
 
