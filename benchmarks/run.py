@@ -1,5 +1,6 @@
 """Time the whole job beside its baselines, each in a process of its own. docs/performance.md has the method."""
 
+import compileall
 import importlib.util
 import json
 import math
@@ -28,13 +29,17 @@ def measure(job: str, size: int, limit: float | None = None) -> dict:
     return sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2]
 
 
-def startup(code: str) -> dict:
-    def once() -> float:
+def startup(*programs: str) -> list[dict]:
+    """Medians of nine runs of each, taken in turn. The package is byte-compiled first, as pip leaves SymPy."""
+
+    def once(code: str) -> float:
         start = time.perf_counter()
         subprocess.run([sys.executable, "-c", code], check=True)
         return time.perf_counter() - start
 
-    return {"seconds": statistics.median(once() for _ in range(9))}
+    compileall.compile_dir(Path(__file__).parent.parent / "symbolic_pcl", quiet=1)
+    rounds = [[once(code) for code in programs] for _ in range(9)]
+    return [{"seconds": statistics.median(times)} for times in zip(*rounds, strict=True)]
 
 
 def show(what: str, run: dict, verdict: str = "") -> None:
@@ -77,7 +82,8 @@ def main() -> int:
         )
     )
     peer("markovianbandit", 100)
-    met.append(compare("import, then Section 6", startup(SECTION6), {"import sympy": startup("import sympy")}, 2))
+    ours, sympy = startup(SECTION6, "import sympy")
+    met.append(compare("import, then Section 6", ours, {"import sympy": sympy}, 2))
 
     print("\nGrowth with size. The last of each must take under 300 s and 2 GB")
     for job, sizes in [
