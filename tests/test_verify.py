@@ -106,6 +106,8 @@ def test_latex_cases():
         r"2\gamma_0",
         r"\gamma_0^{-1}",
         "W^2",
+        r"\sqrt{W}",
+        r"\log{W}",
         "γ²",
         r"\beta W(0)",
         "βW",

@@ -23,8 +23,9 @@ CASES = re.compile(
 )
 FILLER = re.compile(r"\\(?:text|mbox|textrm)\{\s*(?:if|for|when)?\s*\}")
 _GREEK = "|".join(sorted(GREEK_NAMES))
+_STYLES = "math[a-z]+|text|operatorname|boldsymbol|bm|bar|overline|(?:wide)?(?:hat|tilde)"
 NAME = re.compile(
-    rf"(?:\\[a-z]+ ?\{{\\?[A-Za-z]+\}}|\\?(?:var)?(?:{_GREEK})|[Ii]ndex|[A-Za-z{''.join(GREEK)}])[0-9]*"
+    rf"(?:\\(?:{_STYLES}) ?\{{\\?[A-Za-z]+\}}|\\?(?:var)?(?:{_GREEK})|[Ii]ndex|[A-Za-z{''.join(GREEK)}])[0-9]*"
     r"(?: ?_ ?(?:\{(?:[^{}]|\{[^{}]*\})+\}|\([\w, ]+\)|\\?[A-Za-z0-9]+)"
     r"| ?\^ ?(?:\*|\\ast|\\star|[A-Z]|\{[\\A-Za-z{}* ]+\})|\*)*"
     r"(?: ?[(\[][\w\\,; ]+[)\]])?"
