@@ -26,13 +26,15 @@ def _points(result: Derivation) -> Iterator[Values]:
     """Each case's sample, more points of each case, and any point that the cases leave out."""
     space = result._problem.space
     yield from (case.sample for case in result.cases if case.sample is not None)
+    if result._point:
+        return
     decided = [case for case in result.cases if case.verdict != UNDECIDED]
     uncovered = (
         space.without(space.domain, [cell for case in result.cases for cell in case._cells])
         if len(result.cases) < 30 or space.ring.size == 1
         else space.domain
     )
-    for cells in [] if result._point else [uncovered, *(case._cells for case in decided)]:
+    for cells in [uncovered, *(case._cells for case in decided)]:
         for cell in cells[:3]:
             try:
                 for point in itertools.chain(itertools.islice(space.samples(cell), 3), space.edges(cell)):

@@ -126,8 +126,8 @@ def _branches(index: sp.Expr) -> Sequence[tuple[sp.Expr, sp.Basic]]:
     return [tuple(pair) for pair in index.args] if isinstance(index, sp.Piecewise) else [(index, sp.true)]
 
 
-def _solve(name: Hashable, project: Any, timeout: float | None, max_cases: int | None) -> Result:
-    model, *rest = project if isinstance(project, tuple | list) and project else [project]
+def _solve(name: Hashable, project: Sequence[Any], timeout: float | None, max_cases: int | None) -> Result:
+    model, *rest = project
     with located(f"project {name!r}"):
         if isinstance(model, RestlessBandit) and len(rest) <= 1:
             return derive(model, *rest, timeout=timeout, max_cases=max_cases, progress=False)
@@ -153,9 +153,10 @@ def index_policy(
         raise InputError(
             f"projects: got {shorten(repr(projects))}. Give a list of projects, or a mapping from their names."
         )
-    named = dict(projects if isinstance(projects, Mapping) else enumerate(projects))
-    models = [project[0] if isinstance(project, tuple | list) and project else project for project in named.values()]
-    if len({(model._data.continuous, model.discount) for model in models if isinstance(model, RestlessBandit)}) > 1:
+    given = projects.items() if isinstance(projects, Mapping) else enumerate(projects)
+    named = {name: project if isinstance(project, tuple | list) and project else [project] for name, project in given}
+    arms = [model for model, *_ in named.values() if isinstance(model, RestlessBandit)]
+    if len({(arm._data.continuous, arm.discount) for arm in arms}) > 1:
         raise InputError(
             "projects: the arms differ in their discount or their kind of time, so their indices cannot be "
             "compared. Give them the same."

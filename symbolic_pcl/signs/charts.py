@@ -62,7 +62,7 @@ class Chart(NamedTuple):
 
     def _apply(self, poly: Poly, move: Move) -> Poly:
         variable = self.ring.gens[move.variable]
-        if (move.top == variable and move.bottom == 1) or not poly.derivative(move.variable):
+        if (move.top == variable and move.bottom == 1) or poly.degrees()[move.variable] < 1:
             return poly
         return substitute(poly, variable, move.top, move.bottom)
 
