@@ -17,13 +17,13 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.natural import substituted
-from ..algebra.reading import located, read_assignment, read_value
 from ..algebra.rings import is_zero
 from ..display.formulas import to_text
 from ..display.pages import Page
 from ..display.parts import Labels, Math, counted
 from ..display.shown import Listing, Shown, Vector
 from ..errors import InputError, known_keywords
+from ..notation.reading import located, read_assignment, read_value
 from ..polyhedra.polytope import GreedoidPolytope
 from ..polyhedra.storage import dump_constraints, dump_labels
 from ..signs.conditions import NONZERO, Constraint, own_constraints

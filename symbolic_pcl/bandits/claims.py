@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ..algebra.lexer import SPACING, normalize
 from ..algebra.names import GREEK, GREEK_NAMES, Scope
-from ..algebra.reading import located, read_value, require_known
 from ..errors import InputError, shorten
+from ..notation.lexer import SPACING, normalize
+from ..notation.reading import located, read_value, require_known
 from ..signs.conditions import Clauses, Constraint
 from ..signs.domain import read_condition
 from .arm import RestlessBandit

@@ -13,9 +13,9 @@ from .. import limits
 from ..algebra.names import Scope
 from ..algebra.natural import natural
 from ..algebra.numbers import to_fmpq, to_rational
-from ..algebra.reading import as_list, located, read_labels, read_value, read_vector, symbols_in
 from ..display.formulas import to_text
 from ..errors import InputError, LimitError, shorten
+from ..notation.reading import as_list, located, read_labels, read_value, read_vector, symbols_in
 from ..signs.conditions import POSITIVE, Constraint
 from ..signs.domain import Domain, defined, read_assumptions
 

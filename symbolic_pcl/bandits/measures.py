@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from ..algebra.names import Scope
-from ..algebra.reading import located, read_value, read_vector, symbols_in
 from ..algebra.rings import Ratio, multiply
 from ..display.parts import Labels
 from ..display.shown import Listing, Vector
 from ..errors import InputError
+from ..notation.reading import located, read_value, read_vector, symbols_in
 from ..polyhedra.greedoid import read_set
 from ..signs.conditions import POSITIVE, Constraint
 from ..signs.domain import Domain

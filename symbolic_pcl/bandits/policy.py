@@ -11,12 +11,12 @@ import sympy as sp
 
 from ..algebra import linear
 from ..algebra.natural import substituted
-from ..algebra.reading import located, read_value
 from ..algebra.rings import multiply
 from ..display.pages import Page
 from ..display.parts import Label, Labels
 from ..display.shown import Vector
 from ..errors import InputError
+from ..notation.reading import located, read_value
 from ..polyhedra.case import Case
 from ..polyhedra.greedy import Run
 from ..polyhedra.partition import Partition

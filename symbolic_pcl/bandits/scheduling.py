@@ -11,11 +11,11 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.names import Scope, sort_symbols
-from ..algebra.reading import located, read_assignment, require_known
 from ..display.pages import Page
 from ..display.parts import Label
 from ..display.shown import Shown, Table, Vectors
 from ..errors import InputError, UndecidedError, known_keywords, shorten
+from ..notation.reading import located, read_assignment, require_known
 from ..polyhedra.result import Result
 from ..polyhedra.run import adaptive_greedy
 from ..polyhedra.weighted import WeightedGreedoid

@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from .. import limits
-from ..algebra.reading import located, plain_label
 from ..errors import InputError, PCLError
+from ..notation.reading import located, plain_label
 from ..polyhedra import storage
 from ..polyhedra.optimum import LinearProgram, Optimum
 from ..polyhedra.polytope import GreedoidPolytope

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from ..algebra.names import Scope
-from ..algebra.reading import divisors
 from ..budget import Exhausted, time_limit, unhurried
 from ..display.parts import EQUALS, Label, Named, Part, listed
 from ..display.shown import Table
 from ..errors import InputError
+from ..notation.reading import divisors
 from ..polyhedra.case import Case
 from ..polyhedra.problem import UNDECIDED
 from ..signs.conditions import NONZERO, ZERO, either

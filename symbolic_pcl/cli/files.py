@@ -13,11 +13,11 @@ from typing import Any
 
 from .. import limits
 from ..algebra.names import spell
-from ..algebra.reading import located, plain_label, require_known
 from ..bandits.arm import RestlessBandit
 from ..bandits.problem import read_family
 from ..display.shown import Table
 from ..errors import InputError, LimitError, known_keywords, shorten, suggest
+from ..notation.reading import located, plain_label, require_known
 from ..polyhedra.greedoid import Greedoid
 from . import syntax, tables
 from .disk import readings

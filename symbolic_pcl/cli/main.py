@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__, models
-from ..algebra.reading import located, read_assignment, read_numbers, require_known
 from ..bandits.arm import RestlessBandit
 from ..bandits.claims import read_claims
 from ..bandits.derivation import Derivation
 from ..bandits.problem import SOLVERS, IndexProblem
 from ..display.shown import Shown, read_names
 from ..errors import InputError, PCLError, UndecidedError, suggest
+from ..notation.reading import located, read_assignment, read_numbers, require_known
 from .disk import check_target, write_atomically
 from .files import ModelFile, load_model, to_toml
 

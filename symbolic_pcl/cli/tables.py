@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from .. import limits
 from ..algebra.names import Scope
-from ..algebra.reading import read_value
 from ..algebra.rings import is_zero
 from ..errors import InputError, LimitError, shorten
+from ..notation.reading import read_value
 
 NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+−]?\d+)?\s*%?")
 SAVETXT = re.compile(r"-?\d\.\d{18}e[-+]\d{2,3}")

@@ -10,9 +10,9 @@ from typing import Any, Generic, TypeVar
 import sympy as sp
 
 from ..algebra.names import Scope, key
-from ..algebra.parser import parse_expression
-from ..algebra.reading import located
 from ..errors import InputError, UnknownKeyError, known_keywords, suggest
+from ..notation.parser import parse_expression
+from ..notation.reading import located
 from .escape import symbol_latex
 from .pages import Page
 from .parts import Label, Labels, Named, Part

@@ -8,8 +8,8 @@ import sympy as sp
 
 from .. import limits
 from ..algebra.names import Scope
-from ..algebra.reading import located, read_relations, read_value, read_vector, symbols_in
 from ..errors import InputError
+from ..notation.reading import located, read_relations, read_value, read_vector, symbols_in
 
 
 def size(n: Any, least: int, name: str = "n") -> int:

@@ -6,10 +6,10 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.natural import natural
-from ..algebra.reading import as_list, read_labels
 from ..bandits.arm import RestlessBandit
 from ..bandits.reference import solve_equations
 from ..errors import InputError, known_keywords
+from ..notation.reading import as_list, read_labels
 from ..polyhedra.greedoid import Greedoid
 from ..polyhedra.polytope import GreedoidPolytope
 from ..polyhedra.weighted import WeightedGreedoid

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..algebra.names import Scope
 from ..algebra.numbers import to_fmpq
-from ..algebra.reading import located, read_assignment, read_value
 from ..errors import InputError
+from ..notation.reading import located, read_assignment, read_value
 from ..signs.points import Point
 
 if TYPE_CHECKING:

@@ -10,11 +10,11 @@ from typing import Any, ClassVar, Self
 import sympy as sp
 
 from ..algebra.natural import natural_number
-from ..algebra.reading import read_assignment, read_numbers
 from ..budget import Exhausted, at_most, time_limit, unhurried
 from ..display.pages import Page
 from ..display.shown import Listing, Shown, Vector
 from ..errors import InputError, NotIndexableError, UndecidedError
+from ..notation.reading import read_assignment, read_numbers
 from ..signs.conditions import either
 from ..signs.explore import Region, explore
 from ..signs.points import Point

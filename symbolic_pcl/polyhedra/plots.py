@@ -16,9 +16,9 @@ from flint import fmpq
 from ..algebra import roots
 from ..algebra.names import Scope
 from ..algebra.numbers import to_fmpq
-from ..algebra.reading import as_list, located, read_value, require_known
 from ..display import canvas
 from ..errors import InputError
+from ..notation.reading import as_list, located, read_value, require_known
 from ..signs.conditions import NEGATIVE, POSITIVE
 from ..signs.line import Cut, Interval
 from ..signs.points import Point

@@ -10,12 +10,12 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.names import Scope
-from ..algebra.reading import located, read_value, read_vector, symbols_in
 from ..algebra.rings import Ratio
 from ..display.pages import Page
 from ..display.parts import COMPARISONS, PLUS, Label, Labels, Math, Named, Part, listed
 from ..display.shown import Shown, Vector, Vectors
 from ..errors import InputError, known_keywords, shorten
+from ..notation.reading import located, read_value, read_vector, symbols_in
 from ..signs.conditions import NONNEGATIVE, ZERO
 from ..signs.verdict import Claim, Verdict, judge, write_domain
 from .costs import fresh_symbols, positivity, prefixes, primal

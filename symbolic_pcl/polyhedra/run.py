@@ -12,12 +12,12 @@ import sympy as sp
 
 from ..algebra.names import Scope
 from ..algebra.natural import substituted
-from ..algebra.reading import read_vector
 from ..algebra.rings import Ratio, lcm
 from ..budget import Exhausted, checkpoint
 from ..display.pages import Page
 from ..display.shown import Vector
 from ..errors import InputError, known_keywords
+from ..notation.reading import read_vector
 from ..signs.domain import Domain, defined
 from ..signs.explore import Outcome
 from ..signs.points import Point

@@ -11,12 +11,12 @@ import sympy as sp
 
 from ..algebra.names import Scope
 from ..algebra.natural import natural_number
-from ..algebra.parser import Parser
-from ..algebra.reading import plain_label, require_known
-from ..algebra.size import measure
 from ..display.formulas import to_text
 from ..display.shown import Vector
 from ..errors import InputError, shorten
+from ..notation.parser import Parser
+from ..notation.reading import plain_label, require_known
+from ..notation.size import measure
 from ..signs.conditions import OPS, Constraint, dump_condition, load_condition
 from ..signs.verdict import Values
 from .case import Case, Cases

@@ -9,10 +9,10 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.names import Scope
-from ..algebra.reading import as_list, located, read_value, read_vector, require_known, symbols_in
 from ..display.pages import Page
 from ..display.shown import Shown, Vector
 from ..errors import InputError, known_keywords, shorten
+from ..notation.reading import as_list, located, read_value, read_vector, require_known, symbols_in
 from ..signs.conditions import Constraint
 from ..signs.domain import Domain, read_assumptions
 from ..signs.verdict import Verdict, write_domain

@@ -14,11 +14,11 @@ from typing import NamedTuple, NoReturn
 import sympy as sp
 
 from .. import limits
+from ..algebra.names import Scope
+from ..algebra.numbers import from_decimal
+from ..algebra.roots import exact_root
 from ..errors import InputError, LimitError
 from .lexer import Token, normalize, tokenize
-from .names import Scope
-from .numbers import from_decimal
-from .roots import exact_root
 from .size import measure, measure_power
 
 CLOSERS = {"(": ")", "[": "]", "{": "}"}

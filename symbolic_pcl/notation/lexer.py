@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from ..algebra.names import ACCENTS, GREEK, GREEK_NAMES, VARIANTS, Scope
 from ..errors import InputError, shorten
-from .names import ACCENTS, GREEK, GREEK_NAMES, VARIANTS, Scope
 
 
 class Token(NamedTuple):

@@ -10,11 +10,11 @@ from typing import Any
 import sympy as sp
 
 from .. import limits
+from ..algebra.names import Scope
+from ..algebra.numbers import from_decimal, from_number, from_sympy_float
+from ..algebra.rings import is_zero
 from ..errors import InputError, LimitError, shorten, suggest
-from .names import Scope
-from .numbers import from_decimal, from_number, from_sympy_float
 from .parser import Relation, parse_expression, parse_relations
-from .rings import is_zero
 from .size import measure
 
 PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")

@@ -1,0 +1,1 @@
+"""Text, numbers and arrays as exact expressions, by one grammar."""
