@@ -3,17 +3,17 @@
 from . import models
 from .bandits.arm import RestlessBandit
 from .bandits.derivation import Derivation, derive
-from .bandits.scheduling import IndexPolicy, index_policy
 from .bandits.storage import from_json
+from .cases.case import Case
 from .cli.files import load_model
 from .errors import CheckError, InputError, LimitError, NotIndexableError, PCLError, UndecidedError
-from .polyhedra.case import Case
+from .polyhedra.conservation import conservation_laws
 from .polyhedra.greedoid import Greedoid
-from .polyhedra.laws import conservation_laws
 from .polyhedra.optimum import Optimum
 from .polyhedra.polytope import GreedoidPolytope
 from .polyhedra.run import GreedyRun, adaptive_greedy
 from .polyhedra.weighted import WeightedGreedoid
+from .scheduling.priority import IndexPolicy, index_policy
 from .signs.prove import prove
 from .signs.verdict import Verdict
 

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from ..budget import Exhausted
+from ..cases.case import Case
+from ..cases.problem import UNDECIDED
 from ..errors import CheckError
-from ..polyhedra.case import Case
-from ..polyhedra.problem import UNDECIDED
 from ..signs.conditions import to_clauses
 from ..signs.points import Point
 from ..signs.verdict import Values
 from .bellman import Bellman, near_average
-from .problem import NOT_INDEXABLE, PCL
+from .indexability import NOT_INDEXABLE, PCL
 
 if TYPE_CHECKING:
     from .derivation import Derivation

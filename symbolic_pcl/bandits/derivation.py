@@ -9,14 +9,14 @@ from typing import Any
 
 import sympy as sp
 
+from ..cases.result import Result
 from ..errors import InputError, known_keywords
 from ..polyhedra import storage
 from ..polyhedra.greedoid import Greedoid
-from ..polyhedra.result import Result
 from ..signs.verdict import Verdict
 from .arm import RestlessBandit
 from .audit import audit
-from .problem import INDEXABLE, PCL, IndexProblem
+from .indexability import INDEXABLE, PCL, IndexProblem
 from .verify import verify
 
 

@@ -19,8 +19,8 @@ from ..signs.conditions import ANY, NONNEGATIVE, POSITIVE, ZERO, only
 from ..signs.explore import Outcome
 from ..signs.points import Point
 from ..signs.verdict import DEFAULT_TIMEOUT, Claim, Verdict, judge, survey, to_verdict
+from .indexability import ArmProblem, read_family
 from .measures import read_initial, require_discounting, scope_of
-from .problem import ArmProblem, read_family
 
 if TYPE_CHECKING:
     from .arm import RestlessBandit

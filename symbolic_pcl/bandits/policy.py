@@ -12,22 +12,22 @@ import sympy as sp
 from ..algebra import linear
 from ..algebra.natural import substituted
 from ..algebra.rings import multiply
+from ..cases.case import Case
+from ..cases.partition import Partition
+from ..cases.problem import UNDECIDED, Answer
 from ..display.pages import Page
 from ..display.parts import Label, Labels
 from ..display.shown import Vector
 from ..errors import InputError
 from ..notation.reading import located, read_value
-from ..polyhedra.case import Case
 from ..polyhedra.greedy import Run
-from ..polyhedra.partition import Partition
-from ..polyhedra.problem import UNDECIDED, Answer
 from ..signs.conditions import NONPOSITIVE, POSITIVE
 from ..signs.domain import Domain, defined, read_assumptions
 from ..signs.explore import Outcome
 from ..signs.points import Point
 from ..signs.space import Need
+from .indexability import ArmProblem
 from .measures import policy_totals, require_discounting, scope_of
-from .problem import ArmProblem
 
 if TYPE_CHECKING:
     from .arm import RestlessBandit

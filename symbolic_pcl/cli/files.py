@@ -14,7 +14,7 @@ from typing import Any
 from .. import limits
 from ..algebra.names import spell
 from ..bandits.arm import RestlessBandit
-from ..bandits.problem import read_family
+from ..bandits.indexability import read_family
 from ..display.shown import Table
 from ..errors import InputError, LimitError, known_keywords, shorten, suggest
 from ..notation.reading import located, plain_label, require_known

@@ -13,7 +13,7 @@ from .. import __version__, models
 from ..bandits.arm import RestlessBandit
 from ..bandits.claims import read_claims
 from ..bandits.derivation import Derivation
-from ..bandits.problem import SOLVERS, IndexProblem
+from ..bandits.indexability import SOLVERS, IndexProblem
 from ..display.shown import Shown, read_names
 from ..errors import InputError, PCLError, UndecidedError, suggest
 from ..notation.reading import located, read_assignment, read_numbers, require_known

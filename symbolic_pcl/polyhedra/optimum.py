@@ -11,6 +11,9 @@ import sympy as sp
 
 from ..algebra.rings import Ratio
 from ..budget import checkpoint
+from ..cases.case import Case
+from ..cases.problem import UNDECIDED, Answer, NewSymbol
+from ..cases.result import Result
 from ..display.pages import Page
 from ..display.parts import Label, Named
 from ..display.shown import Vector
@@ -20,11 +23,8 @@ from ..signs.explore import Outcome
 from ..signs.points import Point
 from ..signs.space import Need
 from . import storage
-from .case import Case
 from .costs import dual, primal
 from .families import Members
-from .problem import UNDECIDED, Answer, NewSymbol
-from .result import Result
 from .run import GreedyProblem
 
 if TYPE_CHECKING:

@@ -16,17 +16,17 @@ from flint import fmpq
 from ..algebra import roots
 from ..algebra.names import Scope
 from ..algebra.numbers import to_fmpq
+from ..cases.case import Case
+from ..cases.numeric import rounded
 from ..display import canvas
 from ..errors import InputError
 from ..notation.reading import as_list, located, read_value, require_known
 from ..signs.conditions import NEGATIVE, POSITIVE
 from ..signs.line import Cut, Interval
 from ..signs.points import Point
-from .case import Case
-from .numeric import rounded
 
 if TYPE_CHECKING:
-    from .result import Result
+    from ..cases.result import Result
 
 SAMPLES, PIXELS, BLOCK = 300, 400, 5
 SHADES = {"undecided": ("#FFF3C4", "xx"), "indexable": ("#EAF2F8", None)}

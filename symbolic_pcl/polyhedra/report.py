@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from ..cases.problem import UNDECIDED
 from ..display.pages import Page
 from ..display.parts import Label, Named, Part
-from .problem import UNDECIDED
 
 if TYPE_CHECKING:
-    from .partition import Partition
+    from ..cases.partition import Partition
 
 
 def write_appendix(result: Partition, page: Page) -> None:

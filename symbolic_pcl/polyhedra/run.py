@@ -14,6 +14,8 @@ from ..algebra.names import Scope
 from ..algebra.natural import substituted
 from ..algebra.rings import Ratio, lcm
 from ..budget import Exhausted, checkpoint
+from ..cases.problem import UNDECIDED, Answer, NewSymbol, Problem
+from ..cases.result import Result
 from ..display.pages import Page
 from ..display.shown import Vector
 from ..errors import InputError, known_keywords
@@ -23,8 +25,6 @@ from ..signs.explore import Outcome
 from ..signs.points import Point
 from . import storage
 from .greedy import Active, Marginals, run_greedy
-from .problem import UNDECIDED, Answer, NewSymbol, Problem
-from .result import Result
 from .weighted import WeightedGreedoid
 
 

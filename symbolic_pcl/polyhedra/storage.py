@@ -11,6 +11,8 @@ import sympy as sp
 
 from ..algebra.names import Scope
 from ..algebra.natural import natural_number
+from ..cases.case import Case, Cases
+from ..cases.problem import UNDECIDED, Problem
 from ..display.formulas import to_text
 from ..display.shown import Vector
 from ..errors import InputError, shorten
@@ -19,13 +21,11 @@ from ..notation.reading import plain_label, require_known
 from ..notation.size import measure
 from ..signs.conditions import OPS, Constraint, dump_condition, load_condition
 from ..signs.verdict import Values
-from .case import Case, Cases
 from .families import Precedence, Product
 from .greedoid import Greedoid
-from .problem import UNDECIDED, Problem
 
 if TYPE_CHECKING:
-    from .result import Result
+    from ..cases.result import Result
 
 R = TypeVar("R", bound="Result")
 FORMAT, VERSION = "symbolic_pcl", 1

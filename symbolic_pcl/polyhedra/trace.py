@@ -11,6 +11,7 @@ from typing import Any
 
 import sympy as sp
 
+from ..cases.problem import Problem
 from ..display.pages import Page
 from ..display.parts import COMPARISONS, EQUALS, Label, Labels, Math, Named, Part, listed
 from ..display.shown import Listing, Shown, Vector, sentence
@@ -18,7 +19,6 @@ from ..signs.conditions import OPS
 from ..signs.explore import Piece
 from ..signs.points import Point
 from .greedy import Obstacle, Quantity, Run, Stage, dual
-from .problem import Problem
 
 
 @dataclass(frozen=True, repr=False)

@@ -75,6 +75,6 @@ class Result(Partition):
 
         `span` is the range to show, or for a map a pair of ranges. `parameter` is the horizontal axis.
         """
-        from .plots import plot_result
+        from ..polyhedra.plots import plot_result
 
         return plot_result(self, parameter, span, states, ax)

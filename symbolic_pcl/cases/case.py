@@ -14,13 +14,13 @@ from ..display.pages import Page
 from ..display.parts import Labels
 from ..display.shown import Listing, Shown, Vector, sentence
 from ..errors import UndecidedError
+from ..polyhedra.greedy import Run
+from ..polyhedra.trace import Failure, Proof, Step, proof, trace
 from ..signs.conditions import to_clauses
 from ..signs.explore import Piece, explore
 from ..signs.points import Point
 from ..signs.verdict import DEFAULT_TIMEOUT, Values
-from .greedy import Run
 from .problem import UNDECIDED, Problem
-from .trace import Failure, Proof, Step, proof, trace
 
 
 @dataclass(frozen=True, repr=False)

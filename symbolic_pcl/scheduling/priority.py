@@ -11,19 +11,19 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.names import Scope, sort_symbols
+from ..bandits.arm import RestlessBandit
+from ..bandits.derivation import Derivation, derive
+from ..cases.result import Result
 from ..display.pages import Page
 from ..display.parts import Label
 from ..display.shown import Shown, Table, Vectors
 from ..errors import InputError, UndecidedError, known_keywords, shorten
 from ..notation.reading import located, read_assignment, require_known
-from ..polyhedra.result import Result
 from ..polyhedra.run import adaptive_greedy
 from ..polyhedra.weighted import WeightedGreedoid
 from ..signs.conditions import NONNEGATIVE, to_clauses
 from ..signs.domain import Domain
 from ..signs.verdict import Claim, judge
-from .arm import RestlessBandit
-from .derivation import Derivation, derive
 
 
 @dataclass(frozen=True, repr=False)

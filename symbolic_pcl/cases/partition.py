@@ -15,13 +15,13 @@ from ..display.pages import Page
 from ..display.shown import Listing, Shown, Vector
 from ..errors import InputError, NotIndexableError, UndecidedError
 from ..notation.reading import read_assignment, read_numbers
+from ..polyhedra.report import write_appendix
 from ..signs.conditions import either
 from ..signs.explore import Region, explore
 from ..signs.points import Point
 from ..signs.verdict import Values, write_domain
 from .case import Case, Cases
 from .problem import UNDECIDED, Answer, NewSymbol, Problem
-from .report import write_appendix
 
 SIMPLIFYING = 10.0
 """Seconds spent at most on shortening the conditions of one answer. What is left is right, only longer."""

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from ..algebra.rings import Poly
+from ..cases.problem import UNDECIDED, Answer, Problem
 from ..display.pages import Page
 from ..display.parts import Label, Math, Named
 from ..errors import InputError, shorten, suggest
 from ..polyhedra.greedoid import Greedoid, read_set
 from ..polyhedra.greedy import Active, Source, Stage, run_greedy
-from ..polyhedra.problem import UNDECIDED, Answer, Problem
 from ..signs.conditions import ANY, NONZERO, ZERO
 from ..signs.explore import Outcome
 from ..signs.points import Point, Probe

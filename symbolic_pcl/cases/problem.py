@@ -14,12 +14,12 @@ from ..display.pages import Page
 from ..display.parts import Labels, Math, Named
 from ..display.shown import sentence
 from ..errors import InputError
+from ..polyhedra.greedy import Active, Stage
 from ..signs.domain import Domain
 from ..signs.explore import Outcome
 from ..signs.points import Point
 from ..signs.space import Need, Space
 from ..signs.verdict import Values
-from .greedy import Active, Stage
 
 UNDECIDED = "undecided"
 

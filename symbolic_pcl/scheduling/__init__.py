@@ -1,0 +1,1 @@
+"""Several projects at once: the index policy, and how far it is from the optimum."""
