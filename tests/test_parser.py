@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 import symbolic_pcl as pcl
 from symbolic_pcl.algebra.names import Scope
 from symbolic_pcl.algebra.natural import natural
-from symbolic_pcl.display.formulas import LatexPrinter, to_text
 from symbolic_pcl.notation.reading import read_relations, read_value
+from symbolic_pcl.views.formulas import LatexPrinter, to_text
 
 SYMBOLS = sp.symbols("beta lambda_1 p q_01 cost mubar S local theta_max")
 a, b, p, q = sp.symbols("a b p q")

@@ -16,7 +16,7 @@ from helpers import ROOT, beta, case_at, holds, known_arm, same
 
 import symbolic_pcl as pcl
 from symbolic_pcl import budget, limits, models
-from symbolic_pcl.display.shown import Vector
+from symbolic_pcl.shown import Vector
 from symbolic_pcl.signs import smt
 
 

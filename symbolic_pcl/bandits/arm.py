@@ -18,16 +18,16 @@ import sympy as sp
 
 from ..algebra.natural import substituted
 from ..algebra.rings import is_zero
-from ..display.formulas import to_text
-from ..display.pages import Page
-from ..display.parts import Labels, Math, counted
-from ..display.shown import Listing, Shown, Vector
 from ..errors import InputError, known_keywords
 from ..notation.reading import located, read_assignment, read_value
+from ..parts import Labels, Math, counted
 from ..polyhedra.polytope import GreedoidPolytope
 from ..polyhedra.storage import dump_constraints, dump_labels
+from ..shown import Listing, Shown, Vector
 from ..signs.conditions import NONZERO, Constraint, own_constraints
 from ..signs.verdict import Verdict, write_domain
+from ..views.formulas import to_text
+from ..views.pages import Page
 from . import laws, measures, policy
 from .inputs import ArmData, read_arm
 

@@ -62,7 +62,7 @@ class Derivation(Result):
     @known_keywords
     def plot_gains(self, *, span: Any = None, states: Any = None, ax: Any = None) -> Any:
         """Draw each state's gain from acting against the penalty. Fix the parameters with `at` first."""
-        from .plots import plot_gains
+        from ..views.gain_plot import plot_gains
 
         return plot_gains(self, span, states, ax)
 

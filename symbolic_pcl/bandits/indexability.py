@@ -10,15 +10,15 @@ import sympy as sp
 
 from ..algebra.rings import Poly
 from ..cases.problem import UNDECIDED, Answer, Problem
-from ..display.pages import Page
-from ..display.parts import Label, Math, Named
 from ..errors import InputError, shorten, suggest
+from ..parts import Label, Math, Named
 from ..polyhedra.greedoid import Greedoid, read_set
 from ..polyhedra.greedy import Active, Source, Stage, run_greedy
 from ..signs.conditions import ANY, NONZERO, ZERO
 from ..signs.explore import Outcome
 from ..signs.points import Point, Probe
 from ..signs.space import Need
+from ..views.pages import Page
 from . import reference
 from .average import LimitProbe
 from .complete import follow_policy

@@ -13,11 +13,11 @@ from .. import limits
 from ..algebra.names import Scope
 from ..algebra.natural import natural
 from ..algebra.numbers import to_fmpq, to_rational
-from ..display.formulas import to_text
 from ..errors import InputError, LimitError, shorten
 from ..notation.reading import as_list, located, read_labels, read_value, read_vector, symbols_in
 from ..signs.conditions import POSITIVE, Constraint
 from ..signs.domain import Domain, defined, read_assumptions
+from ..views.formulas import to_text
 
 Row: TypeAlias = tuple[sp.Expr, ...]
 Matrix: TypeAlias = tuple[Row, ...]

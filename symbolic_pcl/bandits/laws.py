@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from ..budget import time_limit
-from ..display.parts import EQUALS, Label, Named
 from ..errors import InputError
+from ..parts import EQUALS, Label, Named
 from ..polyhedra.greedoid import Greedoid, read_set
 from ..polyhedra.greedy import Stage
 from ..polyhedra.polytope import GreedoidPolytope

@@ -9,11 +9,11 @@ import sympy as sp
 
 from ..algebra.names import Scope
 from ..algebra.rings import Ratio, multiply
-from ..display.parts import Labels
-from ..display.shown import Listing, Vector
 from ..errors import InputError
 from ..notation.reading import located, read_value, read_vector, symbols_in
+from ..parts import Labels
 from ..polyhedra.greedoid import read_set
+from ..shown import Listing, Vector
 from ..signs.conditions import POSITIVE, Constraint
 from ..signs.domain import Domain
 from ..signs.space import Space

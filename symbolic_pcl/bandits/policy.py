@@ -15,17 +15,17 @@ from ..algebra.rings import multiply
 from ..cases.case import Case
 from ..cases.partition import Partition
 from ..cases.problem import UNDECIDED, Answer
-from ..display.pages import Page
-from ..display.parts import Label, Labels
-from ..display.shown import Vector
 from ..errors import InputError
 from ..notation.reading import located, read_value
+from ..parts import Label, Labels
 from ..polyhedra.greedy import Run
+from ..shown import Vector
 from ..signs.conditions import NONPOSITIVE, POSITIVE
 from ..signs.domain import Domain, defined, read_assumptions
 from ..signs.explore import Outcome
 from ..signs.points import Point
 from ..signs.space import Need
+from ..views.pages import Page
 from .indexability import ArmProblem
 from .measures import policy_totals, require_discounting, scope_of
 

@@ -12,10 +12,10 @@ from ..algebra.names import Scope
 from ..budget import Exhausted, time_limit, unhurried
 from ..cases.case import Case
 from ..cases.problem import UNDECIDED
-from ..display.parts import EQUALS, Label, Named, Part, listed
-from ..display.shown import Table
 from ..errors import InputError
 from ..notation.reading import divisors
+from ..parts import EQUALS, Label, Named, Part, listed
+from ..shown import Table
 from ..signs.conditions import NONZERO, ZERO, either
 from ..signs.domain import read_condition
 from ..signs.prove import factor_hint

@@ -10,11 +10,11 @@ import sympy as sp
 
 from ..algebra.numbers import to_fmpq, to_rational
 from ..algebra.roots import between
-from ..display.pages import Page
-from ..display.parts import EQUALS, Label, Named, Part, listed
-from ..display.shown import Shown
 from ..errors import CheckError
+from ..parts import EQUALS, Label, Named, Part, listed
+from ..shown import Shown
 from ..signs.verdict import Values
+from ..views.pages import Page
 from .bellman import Bellman, near_average
 from .inputs import ArmData
 

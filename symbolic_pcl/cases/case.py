@@ -10,16 +10,16 @@ from typing import Any
 import sympy as sp
 
 from ..budget import time_limit
-from ..display.pages import Page
-from ..display.parts import Labels
-from ..display.shown import Listing, Shown, Vector, sentence
 from ..errors import UndecidedError
+from ..parts import Labels
 from ..polyhedra.greedy import Run
 from ..polyhedra.trace import Failure, Proof, Step, proof, trace
+from ..shown import Listing, Shown, Vector, sentence
 from ..signs.conditions import to_clauses
 from ..signs.explore import Piece, explore
 from ..signs.points import Point
 from ..signs.verdict import DEFAULT_TIMEOUT, Values
+from ..views.pages import Page
 from .problem import UNDECIDED, Problem
 
 

@@ -11,15 +11,15 @@ import sympy as sp
 
 from ..algebra.natural import natural_number
 from ..budget import Exhausted, at_most, time_limit, unhurried
-from ..display.pages import Page
-from ..display.shown import Listing, Shown, Vector
 from ..errors import InputError, NotIndexableError, UndecidedError
 from ..notation.reading import read_assignment, read_numbers
-from ..polyhedra.report import write_appendix
+from ..shown import Listing, Shown, Vector
 from ..signs.conditions import either
 from ..signs.explore import Region, explore
 from ..signs.points import Point
 from ..signs.verdict import Values, write_domain
+from ..views.appendix import write_appendix
+from ..views.pages import Page
 from .case import Case, Cases
 from .problem import UNDECIDED, Answer, NewSymbol, Problem
 

@@ -10,16 +10,16 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.rings import Poly, Ratio, product
-from ..display.pages import Page
-from ..display.parts import Labels, Math, Named
-from ..display.shown import sentence
 from ..errors import InputError
+from ..parts import Labels, Math, Named
 from ..polyhedra.greedy import Active, Stage
+from ..shown import sentence
 from ..signs.domain import Domain
 from ..signs.explore import Outcome
 from ..signs.points import Point
 from ..signs.space import Need, Space
 from ..signs.verdict import Values
+from ..views.pages import Page
 
 UNDECIDED = "undecided"
 

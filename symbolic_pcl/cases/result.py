@@ -12,8 +12,8 @@ import mpmath
 import sympy as sp
 
 from ..budget import at_most
-from ..display.shown import Listing, Vector
 from ..errors import InputError, known_keywords
+from ..shown import Listing, Vector
 from .numeric import index_function
 from .partition import SIMPLIFYING, Partition, PerCase
 
@@ -75,6 +75,6 @@ class Result(Partition):
 
         `span` is the range to show, or for a map a pair of ranges. `parameter` is the horizontal axis.
         """
-        from ..polyhedra.plots import plot_result
+        from ..views.index_plots import plot_result
 
         return plot_result(self, parameter, span, states, ax)

@@ -15,10 +15,10 @@ from .. import limits
 from ..algebra.names import spell
 from ..bandits.arm import RestlessBandit
 from ..bandits.indexability import read_family
-from ..display.shown import Table
 from ..errors import InputError, LimitError, known_keywords, shorten, suggest
 from ..notation.reading import located, plain_label, require_known
 from ..polyhedra.greedoid import Greedoid
+from ..shown import Table
 from . import syntax, tables
 from .disk import readings
 

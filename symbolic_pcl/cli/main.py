@@ -14,9 +14,9 @@ from ..bandits.arm import RestlessBandit
 from ..bandits.claims import read_claims
 from ..bandits.derivation import Derivation
 from ..bandits.indexability import SOLVERS, IndexProblem
-from ..display.shown import Shown, read_names
 from ..errors import InputError, PCLError, UndecidedError, suggest
 from ..notation.reading import located, read_assignment, read_numbers, require_known
+from ..shown import Shown, read_names
 from .disk import check_target, write_atomically
 from .files import ModelFile, load_model, to_toml
 

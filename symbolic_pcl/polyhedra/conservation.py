@@ -8,10 +8,10 @@ from typing import Any
 
 import sympy as sp
 
-from ..display.parts import Label, Labels, Named
-from ..display.shown import Vector
 from ..errors import InputError
 from ..notation.reading import read_vector
+from ..parts import Label, Labels, Named
+from ..shown import Vector
 from ..signs.conditions import NONNEGATIVE, ZERO
 from ..signs.verdict import Claim, Verdict, judge
 from .costs import positivity, prefixes

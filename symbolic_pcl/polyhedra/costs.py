@@ -11,9 +11,9 @@ import sympy as sp
 from ..algebra.names import Scope
 from ..algebra.rings import Ratio, add_terms
 from ..budget import Exhausted, at_most
-from ..display.parts import Label, Named
 from ..errors import InputError
 from ..notation.reading import read_vector
+from ..parts import Label, Named
 from ..signs.conditions import NONNEGATIVE, POSITIVE, Constraint, either, relation
 from ..signs.domain import defined
 from ..signs.verdict import Claim, judge

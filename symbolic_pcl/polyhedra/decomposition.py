@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from ..display.parts import EQUALS, Label, Named, Part, listed
 from ..errors import InputError
+from ..parts import EQUALS, Label, Named, Part, listed
 from ..signs.conditions import ZERO
 from ..signs.verdict import Claim, Values, Verdict, judge
 from .families import Members

@@ -9,11 +9,11 @@ from typing import Any
 
 from .. import limits
 from ..budget import checkpoint
-from ..display.pages import Page
-from ..display.parts import Label, Labels, counted, listed
-from ..display.shown import Shown, sentence
 from ..errors import InputError, LimitError, shorten
 from ..notation.reading import as_list, in_order, plain_label, read_labels, require_known
+from ..parts import Label, Labels, counted, listed
+from ..shown import Shown, sentence
+from ..views.pages import Page
 from .families import Family, Function, Listed, Members, Oracle, Precedence, Product, limited, subsets
 
 NONE: Members = frozenset()

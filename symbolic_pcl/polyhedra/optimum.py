@@ -14,14 +14,14 @@ from ..budget import checkpoint
 from ..cases.case import Case
 from ..cases.problem import UNDECIDED, Answer, NewSymbol
 from ..cases.result import Result
-from ..display.pages import Page
-from ..display.parts import Label, Named
-from ..display.shown import Vector
+from ..parts import Label, Named
+from ..shown import Vector
 from ..signs.conditions import NEGATIVE, NONNEGATIVE
 from ..signs.domain import defined
 from ..signs.explore import Outcome
 from ..signs.points import Point
 from ..signs.space import Need
+from ..views.pages import Page
 from . import storage
 from .costs import dual, primal
 from .families import Members

@@ -11,13 +11,13 @@ import sympy as sp
 
 from ..algebra.names import Scope
 from ..algebra.rings import Ratio
-from ..display.pages import Page
-from ..display.parts import COMPARISONS, PLUS, Label, Labels, Math, Named, Part, listed
-from ..display.shown import Shown, Vector, Vectors
 from ..errors import InputError, known_keywords, shorten
 from ..notation.reading import located, read_value, read_vector, symbols_in
+from ..parts import COMPARISONS, PLUS, Label, Labels, Math, Named, Part, listed
+from ..shown import Shown, Vector, Vectors
 from ..signs.conditions import NONNEGATIVE, ZERO
 from ..signs.verdict import Claim, Verdict, judge, write_domain
+from ..views.pages import Page
 from .costs import fresh_symbols, positivity, prefixes, primal
 from .families import Function, Members, limited
 from .greedoid import read_set
@@ -188,7 +188,7 @@ class GreedoidPolytope(Shown):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw a polytope of 2 or 3 elements with numeric data, and its priority vertices. Returns the axes."""
-        from .drawing import plot_polytope
+        from ..views.polytope_plot import plot_polytope
 
         return plot_polytope(self, ax)
 

@@ -16,13 +16,13 @@ from ..algebra.rings import Ratio, lcm
 from ..budget import Exhausted, checkpoint
 from ..cases.problem import UNDECIDED, Answer, NewSymbol, Problem
 from ..cases.result import Result
-from ..display.pages import Page
-from ..display.shown import Vector
 from ..errors import InputError, known_keywords
 from ..notation.reading import read_vector
+from ..shown import Vector
 from ..signs.domain import Domain, defined
 from ..signs.explore import Outcome
 from ..signs.points import Point
+from ..views.pages import Page
 from . import storage
 from .greedy import Active, Marginals, run_greedy
 from .weighted import WeightedGreedoid

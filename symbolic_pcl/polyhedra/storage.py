@@ -13,14 +13,14 @@ from ..algebra.names import Scope
 from ..algebra.natural import natural_number
 from ..cases.case import Case, Cases
 from ..cases.problem import UNDECIDED, Problem
-from ..display.formulas import to_text
-from ..display.shown import Vector
 from ..errors import InputError, shorten
 from ..notation.parser import Parser
 from ..notation.reading import plain_label, require_known
 from ..notation.size import measure
+from ..shown import Vector
 from ..signs.conditions import OPS, Constraint, dump_condition, load_condition
 from ..signs.verdict import Values
+from ..views.formulas import to_text
 from .families import Precedence, Product
 from .greedoid import Greedoid
 

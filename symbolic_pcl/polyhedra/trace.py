@@ -12,12 +12,12 @@ from typing import Any
 import sympy as sp
 
 from ..cases.problem import Problem
-from ..display.pages import Page
-from ..display.parts import COMPARISONS, EQUALS, Label, Labels, Math, Named, Part, listed
-from ..display.shown import Listing, Shown, Vector, sentence
+from ..parts import COMPARISONS, EQUALS, Label, Labels, Math, Named, Part, listed
+from ..shown import Listing, Shown, Vector, sentence
 from ..signs.conditions import OPS
 from ..signs.explore import Piece
 from ..signs.points import Point
+from ..views.pages import Page
 from .greedy import Obstacle, Quantity, Run, Stage, dual
 
 

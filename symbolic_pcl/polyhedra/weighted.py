@@ -9,13 +9,13 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.names import Scope
-from ..display.pages import Page
-from ..display.shown import Shown, Vector
 from ..errors import InputError, known_keywords, shorten
 from ..notation.reading import as_list, located, read_value, read_vector, require_known, symbols_in
+from ..shown import Shown, Vector
 from ..signs.conditions import Constraint
 from ..signs.domain import Domain, read_assumptions
 from ..signs.verdict import Verdict, write_domain
+from ..views.pages import Page
 from . import costs as cost_regions
 from . import decomposition
 from .families import Function, Members

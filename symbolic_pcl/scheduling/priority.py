@@ -14,16 +14,16 @@ from ..algebra.names import Scope, sort_symbols
 from ..bandits.arm import RestlessBandit
 from ..bandits.derivation import Derivation, derive
 from ..cases.result import Result
-from ..display.pages import Page
-from ..display.parts import Label
-from ..display.shown import Shown, Table, Vectors
 from ..errors import InputError, UndecidedError, known_keywords, shorten
 from ..notation.reading import located, read_assignment, require_known
+from ..parts import Label
 from ..polyhedra.run import adaptive_greedy
 from ..polyhedra.weighted import WeightedGreedoid
+from ..shown import Shown, Table, Vectors
 from ..signs.conditions import NONNEGATIVE, to_clauses
 from ..signs.domain import Domain
 from ..signs.verdict import Claim, judge
+from ..views.pages import Page
 
 
 @dataclass(frozen=True, repr=False)

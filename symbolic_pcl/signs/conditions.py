@@ -10,9 +10,9 @@ import sympy as sp
 from ..algebra.names import Scope
 from ..algebra.natural import short_terms
 from ..algebra.rings import Poly, Ring, add_terms
-from ..display.formulas import to_text
 from ..errors import InputError
 from ..notation.parser import Parser, Relation
+from ..views.formulas import to_text
 
 Signs: TypeAlias = int
 """The signs that a quantity may have, as bits."""

@@ -14,9 +14,9 @@ from ..algebra.names import Scope, sort_symbols
 from ..algebra.natural import natural, substituted
 from ..algebra.rings import Ring
 from ..budget import Exhausted, time_limit
-from ..display.formulas import to_text
 from ..errors import InputError, UndecidedError, shorten
 from ..notation.reading import divisors, located, read_relations, read_value
+from ..views.formulas import to_text
 from .cells import Cells
 from .conditions import NONZERO, OPS, Clauses, Constraint, either, own_constraints, to_clauses
 from .line import Line

@@ -7,9 +7,9 @@ import sympy as sp
 
 from ..algebra.names import Scope
 from ..algebra.rings import is_zero
-from ..display.parts import COMPARISONS, Part, counted, listed
 from ..errors import known_keywords
 from ..notation.reading import located, read_relations, symbols_in
+from ..parts import COMPARISONS, Part, counted, listed
 from .conditions import SIGNS
 from .domain import Domain, defined, is_compound, read_assumptions, read_condition
 from .verdict import DEFAULT_TIMEOUT, Claim, Verdict, judge

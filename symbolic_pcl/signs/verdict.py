@@ -10,10 +10,10 @@ import sympy as sp
 
 from ..algebra.rings import Ratio
 from ..budget import Exhausted, time_limit, unhurried
-from ..display.pages import Page
-from ..display.parts import EQUALS, Part, listed
-from ..display.shown import Shown, Table, sentence
 from ..errors import UndecidedError
+from ..parts import EQUALS, Part, listed
+from ..shown import Shown, Table, sentence
+from ..views.pages import Page
 from .conditions import ANY, NONZERO, ZERO, Clauses, Signs, only
 from .domain import Domain, defined
 from .explore import Outcome, explore

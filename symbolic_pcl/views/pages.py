@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 import sympy as sp
 
+from ..parts import COMMA, EQUALS, Label, Labels, Math, Named, Part, listed
 from .formulas import TextPrinter
-from .parts import COMMA, EQUALS, Label, Labels, Math, Named, Part, listed
 
 T = TypeVar("T")
 LETTERS = {

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from ..display import canvas
 from ..errors import InputError
+from . import canvas
 
 if TYPE_CHECKING:
-    from .polytope import GreedoidPolytope
+    from ..polyhedra.polytope import GreedoidPolytope
 
 
 def corners(polytope: GreedoidPolytope) -> list[tuple[sp.Expr, ...]]:

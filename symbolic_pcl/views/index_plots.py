@@ -18,12 +18,12 @@ from ..algebra.names import Scope
 from ..algebra.numbers import to_fmpq
 from ..cases.case import Case
 from ..cases.numeric import rounded
-from ..display import canvas
 from ..errors import InputError
 from ..notation.reading import as_list, located, read_value, require_known
 from ..signs.conditions import NEGATIVE, POSITIVE
 from ..signs.line import Cut, Interval
 from ..signs.points import Point
+from . import canvas
 
 if TYPE_CHECKING:
     from ..cases.result import Result

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from ..display import canvas
+from ..bandits.bellman import Bellman
 from ..errors import InputError
-from ..polyhedra.plots import read_span, read_states
-from .bellman import Bellman
+from . import canvas
+from .index_plots import read_span, read_states
 
 if TYPE_CHECKING:
-    from .derivation import Derivation
+    from ..bandits.derivation import Derivation
 
 NEAR_AVERAGE = sp.Rational(1, 1000)
 

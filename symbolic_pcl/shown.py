@@ -9,14 +9,14 @@ from typing import Any, Generic, TypeVar
 
 import sympy as sp
 
-from ..algebra.names import Scope, key
-from ..errors import InputError, UnknownKeyError, known_keywords, suggest
-from ..notation.parser import parse_expression
-from ..notation.reading import located
-from .escape import symbol_latex
-from .pages import Page
+from .algebra.names import Scope, key
+from .errors import InputError, UnknownKeyError, known_keywords, suggest
+from .notation.parser import parse_expression
+from .notation.reading import located
 from .parts import Label, Labels, Named, Part
-from .typeset import NotebookPage, TexPage
+from .views.escape import symbol_latex
+from .views.pages import Page
+from .views.typeset import NotebookPage, TexPage
 
 T = TypeVar("T", bound="Shown")
 DOCUMENT = r"""\documentclass{article}

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from ..cases.problem import UNDECIDED
-from ..display.pages import Page
-from ..display.parts import Label, Named, Part
+from ..parts import Label, Named, Part
+from .pages import Page
 
 if TYPE_CHECKING:
     from ..cases.partition import Partition

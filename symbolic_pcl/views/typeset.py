@@ -5,10 +5,10 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+from ..parts import Labels, Math, Named, Part
 from .escape import in_math, in_text, symbol_latex
 from .formulas import LatexPrinter, TextPrinter, width
 from .pages import Page
-from .parts import Labels, Math, Named, Part
 
 NOTATION = {"Chat": r"\hat{C}^{0}", "theta0": r"\theta^{0}"} | {f"{x}{a}": f"{x}^{{{a}}}" for x in "Cx" for a in "01"}
 

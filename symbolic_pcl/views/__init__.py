@@ -1,0 +1,1 @@
+"""Text, notebook mathematics, LaTeX and plots."""
