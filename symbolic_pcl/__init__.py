@@ -3,10 +3,10 @@
 from . import models
 from .bandits.arm import RestlessBandit
 from .bandits.derivation import Derivation, derive
-from .bandits.storage import from_json
 from .cases.case import Case
-from .cli.files import load_model
 from .errors import CheckError, InputError, LimitError, NotIndexableError, PCLError, UndecidedError
+from .files.model import load_model
+from .files.results import from_json
 from .polyhedra.conservation import conservation_laws
 from .polyhedra.greedoid import Greedoid
 from .polyhedra.optimum import Optimum

@@ -19,10 +19,10 @@ import sympy as sp
 from ..algebra.natural import substituted
 from ..algebra.rings import is_zero
 from ..errors import InputError, known_keywords
+from ..files.encoding import dump_constraints, dump_labels
 from ..notation.reading import located, read_assignment, read_value
 from ..parts import Labels, Math, counted
 from ..polyhedra.polytope import GreedoidPolytope
-from ..polyhedra.storage import dump_constraints, dump_labels
 from ..shown import Listing, Shown, Vector
 from ..signs.conditions import NONZERO, Constraint, own_constraints
 from ..signs.verdict import Verdict, write_domain

@@ -11,7 +11,7 @@ import sympy as sp
 
 from ..cases.result import Result
 from ..errors import InputError, known_keywords
-from ..polyhedra import storage
+from ..files import encoding as storage
 from ..polyhedra.greedoid import Greedoid
 from ..signs.verdict import Verdict
 from .arm import RestlessBandit

@@ -15,10 +15,10 @@ from ..bandits.claims import read_claims
 from ..bandits.derivation import Derivation
 from ..bandits.indexability import SOLVERS, IndexProblem
 from ..errors import InputError, PCLError, UndecidedError, suggest
+from ..files.disk import check_target, write_atomically
+from ..files.model import ModelFile, load_model, to_toml
 from ..notation.reading import located, read_assignment, read_numbers, require_known
 from ..shown import Shown, read_names
-from .disk import check_target, write_atomically
-from .files import ModelFile, load_model, to_toml
 
 PROVED, REFUTED, BAD_INPUT, UNDECIDED, FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130
 

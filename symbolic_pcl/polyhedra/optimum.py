@@ -14,6 +14,7 @@ from ..budget import checkpoint
 from ..cases.case import Case
 from ..cases.problem import UNDECIDED, Answer, NewSymbol
 from ..cases.result import Result
+from ..files import encoding as storage
 from ..parts import Label, Named
 from ..shown import Vector
 from ..signs.conditions import NEGATIVE, NONNEGATIVE
@@ -22,7 +23,6 @@ from ..signs.explore import Outcome
 from ..signs.points import Point
 from ..signs.space import Need
 from ..views.pages import Page
-from . import storage
 from .costs import dual, primal
 from .families import Members
 from .run import GreedyProblem

@@ -17,13 +17,13 @@ from ..budget import Exhausted, checkpoint
 from ..cases.problem import UNDECIDED, Answer, NewSymbol, Problem
 from ..cases.result import Result
 from ..errors import InputError, known_keywords
+from ..files import encoding as storage
 from ..notation.reading import read_vector
 from ..shown import Vector
 from ..signs.domain import Domain, defined
 from ..signs.explore import Outcome
 from ..signs.points import Point
 from ..views.pages import Page
-from . import storage
 from .greedy import Active, Marginals, run_greedy
 from .weighted import WeightedGreedoid
 

@@ -7,19 +7,19 @@ from dataclasses import replace
 from typing import Any
 
 from .. import limits
+from ..bandits.arm import RestlessBandit
+from ..bandits.derivation import Derivation
+from ..bandits.indexability import IndexProblem
+from ..bandits.inputs import read_arm
 from ..cases.result import Result
 from ..errors import InputError, PCLError
 from ..notation.reading import located, plain_label
-from ..polyhedra import storage
 from ..polyhedra.optimum import LinearProgram, Optimum
 from ..polyhedra.polytope import GreedoidPolytope
 from ..polyhedra.run import GreedyProblem, GreedyRun
 from ..polyhedra.weighted import WeightedGreedoid
 from ..signs.domain import read_assumptions
-from .arm import RestlessBandit
-from .derivation import Derivation
-from .indexability import IndexProblem
-from .inputs import read_arm
+from . import encoding as storage
 
 
 def from_json(text: str | bytes) -> Any:

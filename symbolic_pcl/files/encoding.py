@@ -17,12 +17,12 @@ from ..errors import InputError, shorten
 from ..notation.parser import Parser
 from ..notation.reading import plain_label, require_known
 from ..notation.size import measure
+from ..polyhedra.families import Precedence, Product
+from ..polyhedra.greedoid import Greedoid
 from ..shown import Vector
 from ..signs.conditions import OPS, Constraint, dump_condition, load_condition
 from ..signs.verdict import Values
 from ..views.formulas import to_text
-from .families import Precedence, Product
-from .greedoid import Greedoid
 
 if TYPE_CHECKING:
     from ..cases.result import Result
