@@ -5,11 +5,12 @@ Loops call `checkpoint()`. A call that cannot do so goes through `interruptible`
 
 import contextlib
 import ctypes
+import functools
+import importlib
 import math
 import sys
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from numbers import Real
@@ -18,6 +19,7 @@ from typing import Any, TypeVar
 from .errors import InputError, UndecidedError
 
 T = TypeVar("T")
+Remedies = Callable[[], list[str]]
 QUIET_SECONDS = 2.0
 
 
@@ -32,12 +34,12 @@ class TooLarge(Exhausted):
 class Budget:
     """A deadline, with a count of the work done for the progress bar."""
 
-    def __init__(self, seconds: float, progress: bool | None) -> None:
-        self.seconds = seconds
+    def __init__(self, seconds: float, progress: bool | None, remedies: Remedies = list) -> None:
+        self.seconds, self._remedies = seconds, functools.cache(remedies)
         self.start = time.monotonic()
         self.stop = seconds
         self.cases = 0
-        self._bar: Any = None
+        self._bar: _TerminalLine | _NotebookLine | None = None
         self._sets = 0
         watched = progress or (progress is None and _someone_is_watching())
         self._next_draw = (0 if progress else QUIET_SECONDS) if watched else math.inf
@@ -49,19 +51,17 @@ class Budget:
             self._next_draw = elapsed + 0.2
             self._draw()
         if elapsed >= self.stop:
-            raise Exhausted(f"the timeout of {self.seconds:g} s was reached; raise `timeout`")
+            remedies = ", or ".join(["raise `timeout`", *self._remedies()])
+            raise Exhausted(f"the timeout of {self.seconds:g} s was reached; {remedies}")
 
     def _draw(self) -> None:
-        if self._bar is None:
-            with warnings.catch_warnings():  # without ipywidgets it warns, then draws as text
-                warnings.simplefilter("ignore")
-                from tqdm.auto import tqdm
-
-            layout = "{desc} |{bar:20}| {elapsed}" + (" of the time allowed" if self.seconds < math.inf else "")
-            total = self.seconds if self.seconds < math.inf else None
-            self._bar = tqdm(total=total, leave=False, bar_format=layout)
-        self._bar.n = min(time.monotonic() - self.start, self.seconds)
-        self._bar.set_description_str(f"sets solved: {self._sets}, cases proved: {self.cases}")
+        self._bar = self._bar or (_NotebookLine() if _in_notebook() else _TerminalLine())
+        elapsed = time.monotonic() - self.start
+        clock = f"{elapsed:.0f} s, with no limit"
+        if self.seconds < math.inf:
+            filled = int(20 * elapsed / self.seconds) if elapsed < self.seconds else 20
+            clock = f"[{'#' * filled:.<20}] {elapsed:.0f} s of {self.seconds:g} s allowed"
+        self._bar.show(f"sets solved: {self._sets}, cases proved: {self.cases} {clock}")
 
     def close(self) -> None:
         if self._bar is not None:
@@ -69,19 +69,44 @@ class Budget:
             self._bar.close()
 
 
+class _TerminalLine:
+    def __init__(self) -> None:
+        from tqdm import tqdm
+
+        self._line = tqdm(leave=False, bar_format="{desc}")
+        self.show, self.close = self._line.set_description_str, self._line.close
+
+
+class _NotebookLine:
+    """An output of the cell that is rewritten, and emptied at the end. What goes to stderr would show in red."""
+
+    def __init__(self) -> None:
+        self._handle = importlib.import_module("IPython.display").display({"text/plain": ""}, raw=True, display_id=True)
+
+    def show(self, text: str) -> None:
+        self._handle.update({"text/plain": text}, raw=True)
+
+    def close(self) -> None:
+        self.show("")
+
+
 _current: ContextVar[Budget | None] = ContextVar("budget", default=None)
 
 
+def _in_notebook() -> bool:
+    return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
+
+
 def _someone_is_watching() -> bool:
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    return _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
 
 
 @contextlib.contextmanager
-def time_limit(seconds: float | None, progress: bool | None = False) -> Iterator[None]:
-    """Within this block, `checkpoint` raises `Exhausted` once the seconds have passed."""
+def time_limit(seconds: float | None, progress: bool | None = False, remedies: Remedies = list) -> Iterator[None]:
+    """Within this block, `checkpoint` raises `Exhausted` once the seconds have passed, and names the `remedies`."""
     if seconds is not None and not (isinstance(seconds, Real) and seconds >= 0):
         raise InputError(f"timeout: got {seconds!r}. Give a number of seconds, or None for no limit.")
-    budget = Budget(math.inf if seconds is None else float(seconds), progress)
+    budget = Budget(math.inf if seconds is None else float(seconds), progress, remedies)
     token = _current.set(budget)
     try:
         yield
@@ -116,6 +141,11 @@ def checkpoint(sets: int = 0) -> None:
     """Stop if time is up. `sets` counts newly solved sets for the progress bar."""
     if (budget := _current.get()) is not None:
         budget.check(sets)
+
+
+def seconds_left() -> float:
+    budget = _current.get()
+    return math.inf if budget is None else budget.stop - (time.monotonic() - budget.start)
 
 
 def report_cases(count: int) -> None:

@@ -3,6 +3,7 @@
 import difflib
 import functools
 import inspect
+import warnings
 from collections.abc import Callable, Iterable
 from typing import ParamSpec, TypeVar
 
@@ -11,15 +12,39 @@ T = TypeVar("T")
 
 
 class PCLError(Exception):
-    """Base of every error of this package."""
+    """The base of every error that this package raises on purpose.
+
+    >>> import symbolic_pcl as pcl
+    >>> try:
+    ...     pcl.Greedoid([[1]])
+    ... except pcl.PCLError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of the package's frames. `%debug` still reaches them."""
+        return [f"{type(self).__name__}: {self}", *getattr(self, "__notes__", ())]
 
 
 class InputError(PCLError, ValueError):
-    """Bad input. The message names the place and the remedy."""
+    """Bad input. It is a `ValueError`, and its message names the place and the remedy.
+
+    >>> import symbolic_pcl as pcl
+    >>> pcl.RestlessBandit([[0.9]], [[1]], C0=0, C1=1)
+    Traceback (most recent call last):
+    symbolic_pcl.errors.InputError: P0, row 0 sums to 9/10, not 1. ...
+    """
 
 
 class LimitError(InputError):
-    """The input is past one of the stated size limits."""
+    """The input is past one of the size limits that the manual states. It is an `InputError`.
+
+    >>> import symbolic_pcl as pcl
+    >>> pcl.Greedoid.powerset(range(10**9))
+    Traceback (most recent call last):
+    symbolic_pcl.errors.LimitError: ground: there are more than ...
+    """
 
 
 class UnknownKeyError(InputError, KeyError):
@@ -34,15 +59,54 @@ class UnknownArgumentError(InputError, TypeError):
 
 
 class NotIndexableError(PCLError):
-    """Indices were asked for where it is proved that there are none."""
+    """Indices or an optimum were asked for, and every case of the result is proved to have none to give.
+
+    >>> import symbolic_pcl as pcl
+    >>> pcl.derive(pcl.RestlessBandit([[1]], [[1]], C0=0, C1=1, theta=0)).indices
+    Traceback (most recent call last):
+    symbolic_pcl.errors.NotIndexableError: No indices are given, since the result is: not indexable. ...
+    """
 
 
 class UndecidedError(PCLError):
-    """An answer was asked for where nothing was proved."""
+    """An answer was asked for where nothing was proved. A higher `timeout` or `max_cases` may settle it.
+
+    >>> import symbolic_pcl as pcl
+    >>> bool(pcl.Verdict(None, reason="the time ran out"))
+    Traceback (most recent call last):
+    symbolic_pcl.errors.UndecidedError: The claim is neither proved nor refuted: the time ran out.
+    """
 
 
 class CheckError(PCLError):
-    """Bellman's equation contradicts a result."""
+    """Bellman's equation contradicts a result: a stored one was altered, or the package has a fault.
+
+    >>> import symbolic_pcl as pcl
+    >>> stored = pcl.derive(pcl.models.section6()).to_json()
+    >>> pcl.from_json(stored.replace("-3*beta/", "-4*beta/")).check()
+    Traceback (most recent call last):
+    symbolic_pcl.errors.CheckError: Bellman's equation contradicts the result at ...
+    """
+
+
+class ReadingWarning(UserWarning):
+    """Input was read in one of two ways that it could be meant. The message says which.
+
+    >>> import warnings
+    >>> import symbolic_pcl as pcl
+    >>> with warnings.catch_warnings(action="error", category=pcl.ReadingWarning):
+    ...     pcl.prove("c^1 = c")
+    Traceback (most recent call last):
+    symbolic_pcl.errors.ReadingWarning: c^1 is read as a power. If it is a label, put it in the subscript, as in c_1.
+    """
+
+
+def warn(message: str) -> None:
+    """Give a `ReadingWarning` at the line that called the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in (__package__, "functools"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ReadingWarning, stacklevel=level)
 
 
 def shorten(text: str, limit: int = 60) -> str:

@@ -10,12 +10,24 @@ PARAMETERS = 64
 EXPRESSION_LENGTH = 50_000
 NAME_LENGTH = 100
 NESTING = 60
+ROWS = 100
 EXPONENT = 1_000
 DEGREE = 2_000
 EXPANDED_TERMS = 100_000
 DIGITS = 20_000
 ENUMERATED = 50_000
 """Sets or orders that are listed when something needs all of them."""
+UNROLLED = 50_000
+"""Symbols and operations in the sums and products of one formula, once they are written out."""
+UNROLLED_IN_ALL = 1_000_000
+"""The same over all the states of an arm, of which each has an equal share."""
+JOINT_STATES = 1_000
+JOINT_STATES_WITH_PARAMETERS = 200
+"""Joint states of several arms that can be reached, counting as one those that only exchange equal arms."""
+JOINT_MOVES = 4_000_000
+"""Nonzero chances of the joint chain, over all its states and choices."""
+JOINT_EFFORT = 40_000_000_000
+"""The cube of its states times the bits of its numbers: about the nanoseconds of a solve, which nothing stops."""
 
 TERM_PRODUCTS = 100_000_000
 """Pairs of terms in one product of polynomials. FLINT cannot be interrupted, so this bounds how

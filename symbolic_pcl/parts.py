@@ -34,10 +34,17 @@ class Named(NamedTuple):
     above: Labels | None = None
 
 
-Part: TypeAlias = "str | Math | Label | Labels | Named | sp.Basic"
+class Derived(NamedTuple):
+    """A formula that was worked out, and may be shown in any equal form. Claims and data are shown as they are."""
+
+    value: sp.Basic
+
+
+Part: TypeAlias = "str | Math | Label | Labels | Named | Derived | sp.Basic"
 
 EQUALS = Math(" = ", "=")
-COMMA = Math(", ", r",\allowbreak")
+ABOUT = Math(" ~ ", r"\approx")
+COMMA = Math(", ", ",")
 PLUS = Math(" + ", "+")
 COMPARISONS = {
     op: Math(f" {text} ", latex)

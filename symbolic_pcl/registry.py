@@ -1,0 +1,49 @@
+"""How an object is shown, drawn and stored, chosen by its type.
+
+The mathematics only calls these functions. views/ and files/ register what they do, when the package is imported.
+"""
+
+from collections.abc import Mapping
+from functools import singledispatch
+from typing import Any
+
+
+def _missing(thing: object, form: str) -> NotImplementedError:
+    return NotImplementedError(f"No {form} is registered for {type(thing).__name__}.")
+
+
+@singledispatch
+def text(thing: object, abridge: bool, **options: Any) -> str:
+    raise _missing(thing, "text")
+
+
+@singledispatch
+def sentence(thing: object) -> str:
+    """One line for a message, with long formulas abridged."""
+    raise _missing(thing, "sentence")
+
+
+@singledispatch
+def mathematics(thing: object) -> str:
+    """Math-mode LaTeX for a notebook."""
+    raise _missing(thing, "mathematics")
+
+
+@singledispatch
+def latex(thing: object, document: bool, names: Mapping[Any, str], **options: Any) -> str:
+    raise _missing(thing, "LaTeX")
+
+
+@singledispatch
+def plot(thing: object, **options: Any) -> Any:
+    raise _missing(thing, "plot")
+
+
+@singledispatch
+def plot_gains(thing: object, **options: Any) -> Any:
+    raise _missing(thing, "plot of gains")
+
+
+@singledispatch
+def json(thing: object) -> str:
+    raise _missing(thing, "stored form")
