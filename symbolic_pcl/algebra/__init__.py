@@ -1,1 +1,1 @@
-"""Text and numbers to exact expressions; SymPy to FLINT and back; natural forms."""
+"""Polynomials, linear systems, real roots and natural forms, on FLINT."""

@@ -1,14 +1,17 @@
 """Rational functions in the form that people write: `p/(1 - beta)`, not `-p/(beta - 1)`."""
 
+import functools
 from collections.abc import Mapping, Sequence
 
 import sympy as sp
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from ..budget import checkpoint
 from .numbers import to_fmpq, to_rational
-from .rings import FACTORED_TERMS, Poly, Ratio, Ring, add_terms, substitute
+from .rings import FACTORED_TERMS, Poly, Powers, Ratio, Ring, add_terms, substitute
 from .roots import root_coefficients
+
+_IN_ORDER = functools.cmp_to_key(sp.Basic.compare)
 
 
 def short_terms(ring: Ring, poly: Poly) -> list[sp.Expr]:
@@ -17,20 +20,39 @@ def short_terms(ring: Ring, poly: Poly) -> list[sp.Expr]:
     A discounted chain's polynomials are homogeneous in beta and 1 - beta, and far shorter when written so.
     """
     degrees = {}
-    for i, x in enumerate(ring.gens if ring.size > 1 and len(poly) <= FACTORED_TERMS else ()):
+    for i, x in enumerate(ring.gens if ring.size > 1 and len(poly) <= 5 * FACTORED_TERMS else ()):
         if (degree := int(poly.degrees()[i])) > 1 and len(poly) > 3:
             homogeneous = substitute(poly, x, x, 1 + x)
             if 3 * len(homogeneous) <= 2 * len(poly):
                 poly, degrees[i] = homogeneous, degree
     if not degrees:
         return ring.expr_terms(poly)
-    terms = []
-    for term, (powers, _) in zip(ring.expr_terms(poly), ring.terms(poly), strict=True):
+    rests = {i: 1 - ring.symbols[i] for i in degrees}
+    bases = [*ring.symbols, *rests.values()]
+    terms = [((*powers, *(degrees[i] - powers[i] for i in rests)), value) for powers, value in ring.terms(poly)]
+    return _products(bases, terms)
+
+
+def _products(bases: Sequence[sp.Expr], terms: Sequence[tuple[Powers, fmpz]]) -> list[sp.Expr]:
+    """What `Mul` gives for each term, none being a number times one sum. They come nearly in the order of `Add`.
+
+    SymPy's comparisons are slow, so each distinct power is compared only to rank it.
+    """
+    used = {(i, power) for powers, _ in terms for i, power in enumerate(powers) if power}
+    factors = sorted(((_power(bases[key[0]], key[1]), key) for key in used), key=lambda pair: _IN_ORDER(pair[0]))
+    ranks = {key: rank for rank, (_, key) in enumerate(factors)}
+    ranked = [(int(value), sorted(ranks[key] for key in enumerate(powers) if key[1])) for powers, value in terms]
+    found = []
+    for value, places in sorted(ranked, key=lambda term: (len(term[1]) + (term[0] != 1), term[0] == 1, term)):
         checkpoint()
-        terms += sp.Add.make_args(
-            sp.Mul(term, *((1 - ring.symbols[i]) ** (degree - powers[i]) for i, degree in degrees.items()))
-        )
-    return list(sp.Add.make_args(sp.Add(*terms)))
+        args = [sp.Integer(value)] * (value != 1) + [factors[place][0] for place in places]
+        found.append(sp.Mul._from_args(args, is_commutative=True))
+    return found
+
+
+@functools.lru_cache(maxsize=10_000)
+def _power(base: sp.Expr, power: int) -> sp.Expr:
+    return base if power == 1 else sp.Pow(base, power, evaluate=False)
 
 
 class Writer:

@@ -154,12 +154,20 @@ class Ring:
         if self.size > 1 and len(poly) > FACTORED_TERMS:
             content = -poly.content() if leads_negative(poly) else poly.content()
             return content, [(poly / content, 1)]
-        content, factors = poly.factor()
+        try:
+            content, factors = poly.factor()
+        except OverflowError:  # python-flint 0.9, as it sorts the factors of an fmpz_mpoly with large coefficients
+            rational, found = self._rational(poly).factor()
+            content = rational.p
+            factors = [(self.from_terms({k: c.p for k, c in factor.terms()}), power) for factor, power in found]
         return content, [(factor, int(power)) for factor, power in factors]
+
+    def _rational(self, poly: Poly) -> fmpq_mpoly:
+        return fmpq_mpoly(poly, fmpq_mpoly_ctx.get(("x", self.size), "lex"))
 
     def value(self, poly: Poly, point: Sequence[fmpq]) -> fmpq:
         if self.size > 1:
-            poly = fmpq_mpoly(poly, fmpq_mpoly_ctx.get(("x", self.size), "lex"))
+            poly = self._rational(poly)
         return fmpq(poly(*point) if self.size else poly)
 
     def ratio(self, expr: sp.Expr) -> Ratio:

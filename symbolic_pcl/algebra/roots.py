@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import itertools
 from typing import Any, TypeAlias
 
+import mpmath
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz_poly
 
@@ -51,13 +53,28 @@ class Root:
         checkpoint()
         low, high = self.interval
         middle = (low + high) / 2
-        self.interval = (middle, high) if (self.poly(middle) < 0) == self._rises else (low, middle)
+        self.interval = (middle, high) if self._is_above(middle) else (low, middle)
+
+    def _is_above(self, number: fmpq) -> bool:
+        """Whether the root lies above a number of its interval."""
+        return bool((self.poly(number) < 0) == self._rises)
 
     def approximate(self, bits: int) -> fmpq:
         """A rational with a relative error below 2**-bits."""
-        while (self.interval[1] - self.interval[0]) * 2**bits > min(map(abs, self.interval)):
-            self.refine()
-        return self.interval[0]
+        low, high = self.interval
+        slope, gain = self.poly.derivative(), 2
+        while (high - low) * 2**bits > min(abs(low), abs(high)):
+            checkpoint()
+            # Newton's step picks one of 2**gain parts of the interval, and the signs at its ends confirm it.
+            middle, part = (low + high) / 2, (high - low) / 2**gain
+            guess = middle - self.poly(middle) / (slope(middle) or 1)
+            start = low + part * min(max(((guess - low) / part).floor(), 0), 2**gain - 1)
+            if self._is_above(start) and not self._is_above(start + part):
+                low, high, gain = start, start + part, min(2 * gain, bits)
+            else:
+                low, high = (middle, high) if self._is_above(middle) else (low, middle)
+                gain = max(2, gain // 2)
+        return low
 
     def sign_of(self, poly: fmpz_poly | fmpq_poly) -> int:
         """The exact sign of a polynomial at this number."""
@@ -147,7 +164,15 @@ class ComplexRootOf(sp.CRootOf):
     is_irrational = True
 
     def __new__(cls, *args: Any, **options: Any) -> Any:
+        poly = sp.Poly(args[0])
+        if len(args) == 2 and poly.is_univariate and poly.domain.is_ZZ and poly.is_sqf:
+            with contextlib.suppress(InputError):
+                return exact_root(tuple(map(int, reversed(poly.all_coeffs()))), int(args[1]))
         return sp.CRootOf(*args, **options)
+
+    @property
+    def func(self) -> Any:
+        return ComplexRootOf  # so that an expression that is rebuilt, as by cse, still has this kind
 
     @property  # type: ignore[misc]
     def __class__(self) -> Any:
@@ -169,6 +194,15 @@ class ComplexRootOf(sp.CRootOf):
     def _latex(self, printer: Any) -> str:
         decimal, polynomial = printer._print(self.evalf(6)), printer._print(self.expr)
         return rf"\operatorname{{root}}_{{\approx {decimal}}}\left({polynomial}\right)"
+
+    def _pythoncode(self, printer: Any) -> str:
+        """For `sympy.lambdify` and `sympy.plot`, whose libraries have no such numbers."""
+        return repr(float(self.evalf(30)))
+
+    _numpycode = _lambdacode = _pythoncode
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return printer._print(self.evalf(max(60, mpmath.mp.dps + 10)))
 
     def _eval_evalf(self, prec: int, **options: Any) -> sp.Float:
         value = to_rational(enclosed(self).approximate(prec + 8))
