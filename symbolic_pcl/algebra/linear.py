@@ -1,6 +1,6 @@
 """Linear systems over polynomials, without fractions."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from flint import fmpz, fmpz_mat
 
@@ -13,6 +13,8 @@ UNINTERRUPTED = 10**9
 
 def cross(a: Poly, b: Poly, c: Poly, d: Poly, divisor: Poly) -> Poly:
     """(a b - c d) / divisor, where the division is exact."""
+    if isinstance(divisor, fmpz):  # the calls would cost more than the arithmetic
+        return (a * b - c * d) // divisor
     checkpoint()
     return (multiply(a, b) - multiply(c, d)) / divisor
 
@@ -20,12 +22,12 @@ def cross(a: Poly, b: Poly, c: Poly, d: Poly, divisor: Poly) -> Poly:
 def eliminate(vector: Sequence[Poly], pivot: Poly, column: Sequence[Poly], lead: Poly, divisor: Poly) -> list[Poly]:
     """(vector * pivot - column * lead) / divisor, where the division is exact."""
     checkpoint()
-    if isinstance(pivot, fmpz):  # the calls would cost more than the arithmetic
-        return [(a * pivot - b * lead) // divisor for a, b in zip(vector, column, strict=True)]
     return [cross(a, pivot, b, lead, divisor) for a, b in zip(vector, column, strict=True)]
 
 
 def dot(row: Row, vector: Sequence[Poly], zero: Poly) -> Poly:
+    if isinstance(zero, fmpz):
+        return sum([entry * vector[j] for j, entry in row.items()], zero)
     return sum((multiply(entry, vector[j]) for j, entry in row.items()), zero)
 
 
@@ -50,6 +52,7 @@ def solve(ring: Ring, rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) ->
         row = {**given, **{n + c: column[i] for c, column in enumerate(columns) if column[i]}}
         stage = 0  # row holds minors of order stage + 1; steps that would only rescale it are skipped
         while (k := min(row)) < i:
+            checkpoint()
             lead, above = row.pop(k), upper[k]
             row = {
                 j: entry
@@ -62,15 +65,45 @@ def solve(ring: Ring, rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) ->
         pivots.append(row.pop(i))
         upper.append(row)
     det = pivots[-1]
+    # A given row that begins at i yields x_i too, and its entries are far smaller than minors. A band has many.
+    given_for = {min(j for j, entry in row.items() if entry): r for r, row in enumerate(rows)}
     solutions = []
-    for c in range(len(columns)):
-        x = [ring.zero] * n
-        for i in reversed(range(n)):
+    for c, column in enumerate(columns):
+        x = [ring.zero] * (n - 1) + [upper[-1].get(n + c, ring.zero)]
+        for i in reversed(range(n - 1)):
             checkpoint()
-            known = dot({j: entry for j, entry in upper[i].items() if j < n}, x, ring.zero)
-            x[i] = (multiply(det, upper[i].get(n + c, ring.zero)) - known) / pivots[i + 1]
+            if (r := given_for.get(i)) is not None:
+                entries, right, pivot = rows[r], column[r], rows[r][i]
+            else:
+                entries = {j: entry for j, entry in upper[i].items() if j < n}
+                right, pivot = upper[i].get(n + c, ring.zero), pivots[i + 1]
+            x[i] = (multiply(det, right) - dot(entries, x, ring.zero)) / pivot
         solutions.append(x)
     return det, solutions
+
+
+def solve_integers(
+    rows: Sequence[Row], columns: Sequence[Sequence[Poly]], *, sparse: bool
+) -> tuple[Poly, list[list[Poly]]]:
+    """A positive common denominator of M^-1 b for each column b, and the numerators. M is as for `solve`."""
+    if sparse:
+        return solve(Ring(()), [{j: fmpz(entry) for j, entry in row.items()} for row in rows], columns)
+    checkpoint()
+    tops, bottom = _dense(rows).solve(fmpz_mat(columns).transpose()).numer_denom()
+    return bottom, tops.transpose().tolist()
+
+
+def is_sparse(pattern: Iterable[Iterable[int]], most: int) -> bool:
+    """Whether `solve` takes at most so many products for a matrix with entries in these columns of each row."""
+    upper: list[set[int]] = []
+    for i, columns in enumerate(pattern):
+        row = {i, *columns}
+        while (k := min(row)) < i:
+            row = (row | upper[k]) - {k}
+            if (most := most - len(row)) < 0:
+                return False
+        upper.append(row)
+    return True
 
 
 def apply(ring: Ring, rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) -> list[list[Poly]]:
