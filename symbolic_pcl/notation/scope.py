@@ -1,0 +1,121 @@
+"""Which Symbol each name means."""
+
+import copy
+import re
+from collections.abc import Iterable, Mapping
+
+import sympy as sp
+
+from .. import limits
+from ..algebra.names import VARIANT_LETTERS, VARIANTS, key, sort_symbols, spell
+from ..errors import InputError, LimitError, shorten, suggest, warn
+from .meaning import Clause
+
+
+class Scope:
+    """The Symbols that names stand for. An open scope makes a new Symbol for a new name.
+
+    A `general` scope is for text about every state: it admits sums, `functions`, cases and the like. `states` are the
+    components of the state, and `span` is the first and last state, if there is one component.
+    """
+
+    def __init__(
+        self,
+        symbols: Iterable[sp.Symbol] = (),
+        *,
+        closed: bool = False,
+        general: bool = False,
+        states: Iterable[sp.Symbol] = (),
+        functions: Iterable[str] = (),
+        span: tuple[sp.Expr, sp.Expr] | None = None,
+    ) -> None:
+        self._symbols: dict[str, sp.Symbol] = {}
+        self._spellings: dict[str, str] = {}
+        self.closed, self.general, self.span = closed, general, span
+        self.states, self.functions = tuple(states), tuple(functions)
+        self.definitions: Mapping[str, tuple[Clause, ...]] = {}
+        self.divisors: dict[sp.Expr, None] = {}
+        """All that the values read here divide by, as they were written."""
+        self.cancelled: dict[sp.Expr, None] = {}
+        """Those divisors that the values no longer show."""
+        self.signed: dict[sp.Symbol, None] = {}
+        """The user's Symbols that have a sign, and whose name already meant another Symbol."""
+        for symbol in (*self.states, *symbols):
+            self._add(symbol)
+
+    @property
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        return sort_symbols(self._symbols.values())
+
+    def _add(self, symbol: sp.Symbol) -> sp.Symbol:
+        if not isinstance(symbol, sp.Symbol):
+            raise InputError(f"{symbol} is not a plain Symbol. Use Symbol('x_1') for an indexed parameter.")
+        if symbol.is_integer or symbol.is_rational is not None or symbol.is_real is False or not symbol.is_commutative:
+            raise InputError(
+                f"The Symbol {symbol} has an assumption other than its sign, but parameters range over the real "
+                "numbers. Declare it with positive=True, nonnegative=True or the like, and nothing else."
+            )
+        known = self._symbols.setdefault(key(symbol.name), symbol)
+        if known != symbol:
+            raise InputError(
+                f"Two different Symbols are both called {symbol}: their assumptions or spellings differ. "
+                "Use one Symbol throughout."
+            )
+        if len(self._symbols) > limits.PARAMETERS:
+            raise LimitError(f"There are more than {limits.PARAMETERS} parameters. Give some of them numbers.")
+        return symbol
+
+    def find(self, name: str) -> sp.Symbol | None:
+        if len(name) > limits.NAME_LENGTH:
+            raise LimitError(f"a name is longer than {limits.NAME_LENGTH} characters. Shorten it.")
+        return self._symbols.get(key(name))
+
+    def resolve(self, name: str | sp.Symbol) -> sp.Symbol:
+        """The scope's Symbol of this name."""
+        text = name if isinstance(name, str) else str(name)
+        if (symbol := self.find(text)) is not None:
+            if isinstance(name, sp.Symbol) and name != symbol and name != sp.Symbol(text):
+                self.signed[name] = None
+            return symbol
+        if self.closed:
+            hint = suggest(spell(text), [*(symbol.name for symbol in self.symbols), *self.definitions])
+            raise InputError(f"there is no parameter {shorten(spell(text))!r}. {hint}")
+        return self._add(sp.Symbol(spell(name)) if isinstance(name, str) else name)
+
+    def defining(self, definitions: Mapping[str, tuple[Clause, ...]]) -> "Scope":
+        """This scope with more definitions. The two share their parameters."""
+        scope = copy.copy(self)
+        scope.definitions = {**self.definitions, **definitions}
+        return scope
+
+    def declared(self, name: str) -> str | None:
+        """The unspecified function of this name."""
+        return next((function for function in self.functions if key(function) == key(name)), None)
+
+    def is_function(self, name: str) -> bool:
+        return bool(self.declared(name)) or any(clause.arguments for clause in self.definitions.get(key(name), ()))
+
+    def is_value(self, name: str) -> bool:
+        """Whether the name is known to stand for something by itself."""
+        return self.find(name) is not None or any(not c.arguments for c in self.definitions.get(key(name), ()))
+
+    def knows(self, name: str) -> bool:
+        return self.is_value(name) or self.is_function(name)
+
+    def sequences(self) -> tuple[str, ...]:
+        """The stems of the numbered parameters: f for f_1 and f_2."""
+        found = (re.fullmatch(r"([A-Za-z]+)(?:_[0-9]+)+", name) for name in self._symbols)
+        return tuple(sorted({match[1] for match in found if match}))
+
+    def without_variant(self, text: str) -> str:
+        """A name with \\varphi as phi and \\ell as l, unless the variant is itself known. Warns if both are used."""
+        head, bar, below = text.partition("_")
+        letter = head.removeprefix("\\")
+        is_variant = head != letter and letter in VARIANTS
+        if is_variant and self.knows(text):
+            return text
+        name = VARIANTS[letter] + bar + below if is_variant else text
+        spelling = "variant" if is_variant or head[:1] in VARIANT_LETTERS else "plain"
+        if self._spellings.setdefault(key(name), spelling) != spelling:
+            warn(f"Two forms of one letter are both read as {spell(name)}. If they differ, rename one of them.")
+        return name
