@@ -1,23 +1,28 @@
-"""Whatever a user passes as a value, a vector or an assumption, as exact SymPy expressions."""
+"""Whatever a user passes as a value or an assumption, as exact SymPy expressions."""
 
 import contextlib
 import re
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from .. import limits
-from ..algebra.names import Scope
-from ..algebra.numbers import from_decimal, from_number, from_sympy_float
 from ..algebra.rings import is_zero
-from ..errors import InputError, LimitError, shorten, suggest
-from .parser import Relation, parse_expression, parse_relations
+from ..errors import InputError, shorten, warn
+from .arrays import as_mapping
+from .meaning import Formula, Relation
+from .numerals import from_decimal, from_number, from_sympy_float
+from .parser import Parser, shallow
+from .scope import Scope
 from .size import measure
+from .trees import to_tree
+from .values import Values
 
 PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+EQ_AND_NE = "Between SymPy expressions, == and != give a bool at once: write sympy.Eq(a, b) or sympy.Ne(a, b), or text."
 
 
 @contextlib.contextmanager
@@ -48,154 +53,124 @@ def _holds_objects(value: Any) -> bool:
 
 
 def read_value(value: Any, scope: Scope) -> sp.Expr:
-    """One entry: a number, a text or a SymPy expression."""
-    if isinstance(value, str):
-        if PLAIN_NUMBER.fullmatch(value):
-            return from_decimal(value)
-        if value.strip() in ("n/a", "N/A", "NA"):
-            raise InputError(f"{value.strip()} marks a missing value. Give a number or a formula.")
-        with located(f"cannot read {shorten(value)!r}"):
-            return _without_zero_divisor(parse_expression(value, scope))
-    if isinstance(value, sp.Expr) and not value.is_Matrix:
-        try:
-            renamed = {symbol: scope.resolve(symbol) for symbol in value.free_symbols}
-            exact = value.xreplace(renamed | {number: from_sympy_float(number) for number in value.atoms(sp.Float)})
-        except RecursionError:
-            raise LimitError(f"it is nested more than {limits.NESTING} deep. Flatten it.") from None
-        measure(exact)
-        return _without_zero_divisor(exact)
-    if (number := from_number(value)) is not None:
-        measure(number)
-        return number
-    raise InputError(f"got {shorten(repr(value))}. Give a real number, a formula as text, or a SymPy expression.")
-
-
-def _without_zero_divisor(expr: sp.Expr) -> sp.Expr:
-    if any(is_zero(divisor) for divisor in divisors(expr)):
-        raise InputError("it divides by zero. Check the denominator.")
+    """One entry: a number, a text or a SymPy expression. The scope keeps what it divides by."""
+    expr, written = read_formula(value, scope)
+    if written and not scope.general:
+        left = set(divisors(expr))
+        scope.divisors |= dict.fromkeys(written)
+        scope.cancelled |= dict.fromkeys(divisor for divisor in written if divisor not in left)
     return expr
 
 
+def read_formula(value: Any, scope: Scope) -> Formula:
+    """A value, with all that it divides by as it is written."""
+    if isinstance(value, str):
+        if PLAIN_NUMBER.fullmatch(value):
+            return Formula(from_decimal(value))
+        if value.strip() in ("n/a", "N/A", "NA"):
+            raise InputError(f"{value.strip()} marks a missing value. Give a number or a formula.")
+        with reading(value):
+            return checked(Parser(value, scope).formula(), scope)
+    if isinstance(value, sp.Expr) and not value.is_Matrix:
+        with shallow():
+            if scope.general or scope.definitions:
+                values = Values(scope)
+                return checked(values.formula(values.value, to_tree(value), {}), scope)
+            renamed = {symbol: scope.resolve(symbol) for symbol in value.free_symbols}
+            exact = value.xreplace(renamed | {number: from_sympy_float(number) for number in value.atoms(sp.Float)})
+            return checked(Formula(exact, tuple(divisors(exact))), scope)
+    if (number := from_number(value)) is not None:
+        measure(number)
+        return Formula(number)
+    raise InputError(f"got {shorten(repr(value))}. Give a real number, a formula as text, or a SymPy expression.")
+
+
+def reading(value: Any) -> contextlib.AbstractContextManager[None]:
+    """Put a text in front of the message of any input error."""
+    return located(f"cannot read {shorten(value)!r}") if isinstance(value, str) else contextlib.nullcontext()
+
+
+def checked(formula: Formula, scope: Scope) -> Formula:
+    """Refuse a rational function that is past the limits, or that divides by zero everywhere."""
+    if not scope.general:
+        for expr in (formula.value, *formula.divisors):
+            measure(expr)
+        if any(map(is_zero, formula.divisors)):
+            raise InputError("it divides by zero. Check the denominator.")
+    return formula
+
+
 def divisors(expr: sp.Expr) -> list[sp.Expr]:
-    """What the expression divides by, as it is written."""
+    """What the expression divides by, as it stands."""
     if not expr.args:
         return []
     found = [divisor for arg in expr.args for divisor in divisors(arg)]
     return [*found, expr.base] if expr.is_Pow and expr.exp.is_negative else found
 
 
-def as_list(value: Any) -> list[Any] | None:
-    """The items of an ordered container; None for a single value."""
-    if isinstance(value, sp.MatrixBase):
-        return list(value) if 1 in value.shape else list(value.tolist())
-    if isinstance(value, str | bytes | Mapping | set | frozenset | sp.Basic) or getattr(value, "shape", None) == ():
-        return None
-    if hasattr(value, "toarray"):
-        return list(value.toarray())
-    if hasattr(value, "__array__"):  # also makes a numpy.matrix or a data frame iterate by rows
-        import numpy
-
-        return list(numpy.asarray(value))
-    return list(value) if isinstance(value, Iterable) else None
-
-
-def read_labels(labels: Any, name: str) -> tuple[Hashable, ...]:
-    """Distinct hashable labels, in order."""
-    if isinstance(labels, set | frozenset):
-        labels = in_order(labels)
-    if isinstance(labels, range):
-        labels = labels[: limits.STATES + 1]
-    items = as_list(labels)
-    if items is None:
-        raise InputError(f"{name}: got {shorten(repr(labels))}. Give a list of labels.")
-    if len(items) > limits.STATES:
-        raise LimitError(f"{name}: there are more than {limits.STATES:,}. Use a smaller model.")
-    found: dict[Hashable, None] = {}
-    for label in map(plain_label, items):
-        if label in found:
-            raise InputError(f"{name}: {label!r} appears twice. Give each a label of its own.")
-        found[label] = None
-    return tuple(found)
-
-
-def in_order(labels: Iterable[Any]) -> list[Any]:
-    try:
-        return sorted(labels)
-    except TypeError:
-        return sorted(labels, key=repr)
-
-
-def plain_label(label: Any, depth: int = 0) -> Hashable:
-    """A label as Python's own type: a NumPy scalar is unwrapped, and a list becomes a tuple."""
-    if depth > limits.NESTING:
-        raise LimitError(f"A label is nested more than {limits.NESTING} deep. Flatten it.")
-    if isinstance(label, list):
-        return tuple(plain_label(item, depth + 1) for item in label)
-    label = label.item() if getattr(label, "shape", None) == () else label
-    try:
-        hash(label)
-    except TypeError:
-        raise InputError(f"{shorten(repr(label))} cannot be a label. Use a number, a text or a tuple.") from None
-    result: Hashable = label
-    return result
-
-
-def require_known(label: Any, labels: Iterable[Hashable], name: str, noun: str = "state") -> Hashable:
-    found = plain_label(label)
-    if found not in labels:
-        raise InputError(f"{name}: there is no {noun} {shorten(repr(found))}. {suggest(found, labels)}")
+def conditions_in(value: Any) -> list[Any]:
+    """The texts and SymPy conditions in one condition, or in a list of them."""
+    items = value if isinstance(value, list | tuple | set) else [value]
+    if any(isinstance(item, list) for item in items):
+        raise InputError(f"got {shorten(repr(value))}. Give an inequality such as '0 < p < 1', or a list of them.")
+    found = []
+    for item in items:
+        if isinstance(item, tuple | set | sp.And):
+            found += conditions_in(item.args if isinstance(item, sp.And) else item)
+        elif isinstance(item, bool):
+            warn(f"A condition is Python's {item}, and is read as such. {EQ_AND_NE}")
+            found.append(sp.S(item))
+        elif isinstance(item, str | Boolean) and not isinstance(item, sp.Symbol):
+            found.append(item)
+        else:
+            raise InputError(f"got {shorten(repr(item))}. Give an inequality such as '0 < p < 1', or a list of them.")
     return found
-
-
-def read_vector(
-    value: Any, labels: Sequence[Hashable], scope: Scope, name: str, *, noun: str = "state", broadcast: bool = False
-) -> tuple[sp.Expr, ...]:
-    """One entry for each label, from a sequence in their order or from a mapping."""
-    if isinstance(value, Mapping):
-        for label in value:
-            require_known(label, labels, name, noun)
-        if missing := [label for label in labels if label not in value]:
-            raise InputError(f"{name}: there is no value for {noun} {missing[0]!r}. Give one for each {noun}.")
-        items = [value[label] for label in labels]
-    elif (listed := as_list(value)) is not None:
-        items = listed
-    elif broadcast:
-        with located(name):
-            return (read_value(value, scope),) * len(labels)
-    else:
-        raise InputError(f"{name}: got {shorten(repr(value))}. Give a list with one value for each {noun}.")
-    if len(items) != len(labels):
-        raise InputError(f"{name} has {len(items)} entries for {len(labels)} {noun}s. Give one for each {noun}.")
-    entries = []
-    for label, item in zip(labels, items, strict=True):
-        with located(f"{name}, {noun} {label!r}"):
-            entries.append(read_value(item, scope))
-    return tuple(entries)
 
 
 def read_relations(value: Any, scope: Scope) -> list[Relation]:
     """One or several relations that all hold, as text or SymPy."""
-    if isinstance(value, str):
-        with located(f"cannot read {shorten(value)!r}"):
-            found = parse_relations(value, scope)
-            for relation in found:
-                _without_zero_divisor(relation.left)
-                _without_zero_divisor(relation.right)
-            return found
-    if value is True or value is sp.true:
-        return []
-    if value is False or value is sp.false:
-        return [Relation(sp.S.Zero, "==", sp.S.One)]
-    if isinstance(value, sp.Rel):
-        return [Relation(read_value(value.lhs, scope), value.rel_op, read_value(value.rhs, scope))]
-    items = value.args if isinstance(value, sp.And) else value if isinstance(value, list | tuple | set) else None
-    if items is None or any(isinstance(item, list) for item in items):
-        raise InputError(f"got {shorten(repr(value))}. Give an inequality such as '0 < p < 1', or a list of them.")
-    return [relation for item in items for relation in read_relations(item, scope)]
+    found = []
+    for item in conditions_in(value):
+        if isinstance(item, str):
+            with reading(item):
+                found += checked_relations(Parser(item, scope).relations(), scope)
+        elif isinstance(item, sp.Rel):
+            left, right = read_formula(item.lhs, scope), read_formula(item.rhs, scope)
+            found.append(Relation(left.value, item.rel_op, right.value, left.divisors + right.divisors))
+        elif item is sp.false:
+            found.append(Relation(sp.S.Zero, "==", sp.S.One))
+        elif item is not sp.true:
+            raise InputError(f"got {shorten(repr(item))}. Give an inequality such as '0 < p < 1', or a list of them.")
+    return found
+
+
+def checked_relations(relations: list[Relation], scope: Scope) -> list[Relation]:
+    for left, _, right, written in relations:
+        for expr in (left, right):
+            checked(Formula(expr), scope)
+        checked(Formula(left - right, written), scope)
+    return relations
+
+
+def read_logic(value: Any, scope: Scope) -> Formula:
+    """One or several conditions that all hold, and may have `or` and `not`, as relations joined by And and Or."""
+    values, found = Values(scope), []
+    for item in conditions_in(value):
+        with reading(item), shallow():
+            node = Parser(item, scope).logic() if isinstance(item, str) else to_tree(item)
+            found.append(checked_logic(values.formula(values.logic, node, {}), scope))
+    return Formula(sp.And(*(part.value for part in found)), tuple(d for part in found for d in part.divisors))
+
+
+def checked_logic(condition: Formula, scope: Scope) -> Formula:
+    for expr in (sp.S.Zero, *(relation.lhs - relation.rhs for relation in condition.value.atoms(sp.Rel))):
+        checked(Formula(expr, condition.divisors), scope)
+    return condition
 
 
 def read_assignment(values: Any, keywords: Mapping[str, Any], symbols: Iterable[sp.Symbol]) -> dict[sp.Symbol, Any]:
     """The arguments of `at` or `subs`, keyed by the model's Symbols. The values are still unread."""
+    values = as_mapping(values)
     if values is not None and not isinstance(values, Mapping):
         raise InputError(f"got {shorten(repr(values))}. Give values by name, as in beta='9/10' or {{'lambda': 1}}.")
     scope = Scope(symbols, closed=True)

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import sympy as sp
@@ -56,6 +57,31 @@ def _power(size: Size, exponent: int) -> Size:
     terms = math.comb(size.terms + exponent - 1, exponent)
     degrees = {symbol: degree * exponent for symbol, degree in size.degrees}
     return _bounded(terms, degrees, size.degree * exponent, size.digits * exponent)
+
+
+def guard_digits(numbers: Iterable[int]) -> None:
+    """Refuse before SymPy multiplies these numbers together."""
+    if sum(abs(number).bit_length() - 1 for number in numbers if number) * 0.301 > 2 * limits.allowed(limits.DIGITS):
+        raise LimitError(f"it has a number of more than {limits.DIGITS:,} digits. Use smaller numbers.")
+
+
+def guard_power(base: sp.Expr, exponent: sp.Expr, general: bool) -> None:
+    """Refuse before SymPy forms a power. A `general` exponent may be a fraction, or have names in it."""
+    if general:
+        constant = exponent.as_coeff_Add()[0]
+        bits = max((n.p * n.q).bit_length() for n in base.atoms(sp.Rational) | {constant})
+        if constant.q > 1 and max(constant.q, bits) > limits.EXPONENT:  # SymPy factors a number to take its root
+            raise LimitError("it takes a root of too large a number, or too high a root. Use smaller numbers.")
+        largest = max((abs(term.as_coeff_Mul()[0]) for term in sp.Add.make_args(exponent)), default=0)
+        inner = max((abs(power.exp) for power in base.atoms(sp.Pow) if power.exp.is_Rational), default=1)
+        if largest > limits.allowed(limits.EXPONENT) or largest * inner > limits.allowed(limits.DEGREE):
+            raise LimitError(f"an exponent is above {limits.EXPONENT:,}. Use a lower power.")
+        coefficient = base.as_coeff_Mul()[0]
+        guard_digits([coefficient.p, coefficient.q] * int(largest) if coefficient.is_Rational else [])
+        return
+    simple = isinstance(base, sp.Symbol | sp.CRootOf)
+    if not (simple and exponent.is_Integer and abs(exponent.p) <= limits.EXPONENT) and exponent not in (1, -1):
+        measure_power(base, exponent)
 
 
 def measure_power(base: sp.Expr, exponent: sp.Expr, depth: int = 0) -> tuple[Size, Size]:
