@@ -7,10 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import symbolic_pcl as pcl
-from symbolic_pcl.algebra.names import Scope
 from symbolic_pcl.algebra.natural import natural
+from symbolic_pcl.notation.printer import to_text
 from symbolic_pcl.notation.reading import read_relations, read_value
-from symbolic_pcl.views.formulas import LatexPrinter, to_text
+from symbolic_pcl.notation.scope import Scope
+from symbolic_pcl.views.formulas import LatexPrinter
 
 SYMBOLS = sp.symbols("beta lambda_1 p q_01 cost mubar S local theta_max")
 a, b, p, q = sp.symbols("a b p q")
@@ -171,6 +172,7 @@ PIECES = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore::symbolic_pcl.errors.ReadingWarning")
 @settings(seeded, max_examples=1500)
 @given(st.text(max_size=20) | st.lists(st.sampled_from(PIECES), max_size=12).map("".join))
 def test_any_text_gives_a_value_or_our_error(text):
