@@ -1,0 +1,140 @@
+"""Exact numbers as decimals, and formulas with their coefficients rounded."""
+
+from __future__ import annotations
+
+import decimal
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy as sp
+
+from .ordering import Numeral, ordered_terms
+
+SHOWN = 6
+"""Digits of the decimal beside an awkward number."""
+
+
+def is_awkward(number: sp.Basic) -> bool:
+    """Whether it is a number whose size is hard to see."""
+    if number.is_Rational:
+        return bool(abs(number.p) * number.q > (999 if number.q > 1 else 10**12))
+    return _is_algebraic(number)
+
+
+def _is_algebraic(number: sp.Basic) -> bool:
+    if number.is_Add or number.is_Mul or number.is_Pow:
+        return all(map(_is_algebraic, number.args))
+    return bool(number.is_Rational or isinstance(number, sp.CRootOf))
+
+
+def to_decimal(number: sp.Expr, digits: int) -> sp.Expr:
+    """A rational or algebraic number, correctly rounded to some significant digits.
+
+    One whose digits are not to be had, such as a zero in disguise, stays as it is.
+    """
+    if number.is_infinite:
+        return number
+    try:
+        near = number if number.is_Rational else sp.Rational(number.evalf(digits + 20, maxn=5_000, strict=True))
+    except (sp.PrecisionExhausted, TypeError):
+        return number
+    context = decimal.Context(prec=digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+    value = context.divide(decimal.Decimal(abs(near.p)), decimal.Decimal(near.q))
+    exact = number.is_Rational and not context.flags[decimal.Inexact]
+    if exact and number.q == 1 and value.adjusted() < max(digits, 12):
+        return number
+    value = context.normalize(value) if exact else value
+    text = f"{value:f}" if -5 < value.adjusted() < max(digits, 6) else f"{value:e}".replace("+", "")
+    return (-1 if near < 0 else 1) * Numeral(text, exact)
+
+
+def is_rounded(expr: sp.Basic) -> bool:
+    return any(not numeral.exact for numeral in expr.atoms(Numeral))
+
+
+def with_parts(expr: sp.Expr, change: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+    """The expression with a change made to each part that is a value: not to exponents, limits or conditions."""
+    if expr.is_Add or expr.is_Mul:
+        parts = tuple(map(change, expr.args))
+        return expr if parts == expr.args else expr.func(*parts)
+    if expr.is_Pow:
+        return expr if (base := change(expr.base)) == expr.base else sp.Pow(base, expr.exp, evaluate=False)
+    if isinstance(expr, sp.Sum | sp.Product):
+        return expr if (body := change(expr.function)) == expr.function else expr.func(body, *expr.limits)
+    if isinstance(expr, sp.Min | sp.Max | sp.Abs):
+        return expr.func(*(change(part) if part.free_symbols else part for part in expr.args), evaluate=False)
+    if isinstance(expr, sp.Piecewise):
+        return sp.Piecewise(*((change(value), condition) for value, condition in expr.args), evaluate=False)
+    return expr
+
+
+def _is_long(expr: sp.Expr, digits: int) -> bool:
+    numbers = expr.atoms(sp.Rational, sp.CRootOf)
+    return any(not n.is_Rational or abs(n.p) * n.q >= 10 ** min(digits, 2) for n in numbers)
+
+
+def _over(expr: sp.Expr, number: sp.Expr) -> sp.Expr:
+    return sp.Add(*(term / number for term in sp.Add.make_args(expr)))
+
+
+def _first_coefficient(expr: sp.Expr) -> sp.Expr:
+    return abs((ordered_terms(expr)[0] if expr.is_Add else expr).as_coeff_Mul()[0])
+
+
+def rounded(expr: sp.Expr, digits: int) -> sp.Expr:
+    """A number as a decimal, or a formula with decimals for coefficients. One with small whole numbers stays exact."""
+    if _is_algebraic(expr):
+        return to_decimal(expr, digits)
+    return _with_decimals(expr, digits) if _is_long(expr, digits) else expr
+
+
+def _compounds(expr: sp.Expr) -> bool:
+    """Whether it is like 1.037^h, in which an error of rounding would grow without bound. So it stays exact."""
+    return bool(isinstance(expr, sp.Product) or (expr.is_Pow and expr.exp.free_symbols))
+
+
+def _with_decimals(expr: sp.Expr, digits: int) -> sp.Expr:
+    """Each long factor is scaled to begin with 1, and the one numerator, if there is one, takes in the rest."""
+    if _is_algebraic(expr):
+        return to_decimal(expr, digits)
+    if _compounds(expr):
+        if not (expr.is_Pow and expr.base.is_Rational and is_awkward(expr.base)):
+            return expr
+        return expr if is_rounded(base := to_decimal(expr.base, 20)) else base**expr.exp
+    if not expr.is_Mul:
+        return with_parts(expr, lambda part: _with_decimals(part, digits))
+    if powers := [factor for factor in expr.args if _compounds(factor)]:
+        others = sp.Mul(*(factor for factor in expr.args if factor not in powers))
+        return sp.Mul(rounded(others, digits), *(_with_decimals(power, digits) for power in powers))
+    number, rest = expr.as_coeff_Mul(rational=True)
+    factors = [factor.as_base_exp() if factor.is_Pow else (factor, sp.S.One) for factor in sp.Mul.make_args(rest)]
+    for i, (base, power) in enumerate(factors):
+        if base.is_Add and power.is_Integer and _is_long(base, digits):
+            first = _first_coefficient(base)
+            number, factors[i] = number * first**power, (_over(base, first), power)
+    above = [i for i, (base, power) in enumerate(factors) if base.is_Add and power == 1 and _is_long(base, digits)]
+    if len(above) == 1:
+        factors[above[0]] = _over(factors[above[0]][0], 1 / abs(number)), sp.S.One
+        number = sp.sign(number)
+    return sp.Mul(to_decimal(number, digits), *(rounded(base, digits) ** power for base, power in factors))
+
+
+def rounded_chain(chain: list[Any], digits: int) -> list[Any]:
+    """[a, op, b, ...] rounded. A lone relation is scaled first, and numbers that differ get digits that show it."""
+    if len(chain) == 3 and chain[0].free_symbols and _is_long(chain[0], digits):
+        first = _first_coefficient(chain[0])
+        chain = [_over(chain[0], first), chain[1], _over(chain[2], first)]
+    while True:
+        sides = [rounded(side, digits) for side in chain[::2]]
+        if len(set(sides)) == len(set(chain[::2])) or digits > 1000:
+            return [item if i % 2 else sides[i // 2] for i, item in enumerate(chain)]
+        digits += 1
+
+
+def in_decimals(entries: Sequence[sp.Expr]) -> Sequence[sp.Expr]:
+    """Data as they were probably typed: in exact decimals, if some number is awkward and each is a decimal."""
+    numbers = {entry for entry in entries if entry.is_Rational}
+    if not any(map(is_awkward, numbers)):
+        return entries
+    written = {number: to_decimal(number, 20) for number in numbers}
+    return entries if any(map(is_rounded, written.values())) else [written.get(entry, entry) for entry in entries]
