@@ -26,7 +26,7 @@ from .conditions import (
     times,
 )
 from .points import Point
-from .search import CERTIFICATE, Atom, Cell, Search, contains, meet, minus
+from .search import CERTIFICATE, Atom, Cell, Key, Search, contains, meet, minus
 from .simplify import simplified
 from .space import BY_CONDITION, CONSTANT, Need, Space, Split
 
@@ -38,6 +38,7 @@ class Cells(Space[Cell]):
         self._atom_signs: dict[Atom, Signs] = {}
         self._certified: dict[tuple[int, Signs], tuple[Poly, bool]] = {}
         self._factored: dict[int, tuple[Poly, int, list[tuple[Atom, int]]]] = {}
+        self._shortened: list[tuple[set[Key], list[Cell]]] = []
         self._relation = functools.cache(lambda atom, signs: relation(ring, atom.poly, signs))
         self.search = Search(ring, {})
         self.domain = [{}]
@@ -193,10 +194,22 @@ class Cells(Space[Cell]):
         return [list(range(len(cells)))]
 
     def describe(self, cells: Sequence[Cell], *, relative: bool = True) -> sp.Basic:
-        search, domain = (self.search, self.domain) if relative else (Search(self.ring, {}), [{}])
-        shortest = simplified(cells, domain, search)
+        shortest = self._shortest(cells) if relative else simplified(cells, [{}], Search(self.ring, {}))
         with unhurried():
             return either([self._relation(atom, signs) for atom, signs in cell.items()] for cell in shortest)
+
+    def _shortest(self, cells: Sequence[Cell]) -> list[Cell]:
+        """Cells with the same union in the domain. A union of cases starts from what was found for each case."""
+        left = {frozenset(cell.items()): cell for cell in cells}
+        keys, start = set(left), []
+        for group, short in sorted(self._shortened, key=lambda known: -len(known[0])):
+            if group <= left.keys():
+                start += short
+                left = {key: cell for key, cell in left.items() if key not in group}
+        shortest = simplified([*start, *left.values()], self.domain, self.search)
+        if not start:
+            self._shortened.append((keys, shortest))
+        return shortest
 
 
 def _raised(signs: Signs, power: int) -> Signs:

@@ -8,7 +8,6 @@ the outcome is claimed nowhere but where its signs are proved.
 from __future__ import annotations
 
 import itertools
-from collections import deque
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -18,6 +17,8 @@ from ..errors import InputError
 from .conditions import ZERO, only
 from .points import Point
 from .space import Need, Space
+
+INTERRUPTED = "the run was interrupted"
 
 
 class Outcome(NamedTuple):
@@ -46,6 +47,15 @@ class Region:
     reason: str | None = None
 
 
+class Visit(NamedTuple):
+    """What became of a cell: a piece and the rest, or a reason why it is undecided, or neither if it is empty."""
+
+    cell: Any
+    piece: Piece | None = None
+    outside: Sequence[Any] = ()
+    reason: str | None = None
+
+
 def _on_boundary(outcome: Outcome) -> bool:
     return any(need.signs == ZERO and need.poly for need in outcome.needs)
 
@@ -67,35 +77,52 @@ def explore(
     cells: Sequence[Any] | None = None,
     max_cases: int | None = None,
 ) -> list[Region]:
-    """Partition the domain, or some cells of it, by outcome. What the limits cut off is undecided."""
+    """Partition the domain, or some cells of it, by outcome. What the limits cut off is undecided.
+
+    Ctrl-C is raised again, with the partition as far as it got as the exception's `regions`.
+    """
     if max_cases is not None and not (isinstance(max_cases, int) and max_cases >= 1):
         raise InputError(f"max_cases: got {max_cases!r}. Give a whole number of at least 1, or None for no limit.")
-    pending = deque(space.domain if cells is None else cells)
+    start = list(space.domain if cells is None else cells)
+    visits: list[Visit] = []  # the only record of progress, so that Ctrl-C can neither lose a cell nor double one
+    queue = list(start)
+    keys: set[Hashable] = set()
+
+    def visit(cell: Any) -> Visit:
+        checkpoint()
+        if (found := _try_cell(space, cell, decide)) is None:
+            return Visit(cell)
+        point, outcome = found
+        if outcome.key not in keys and len(keys) == max_cases:
+            raise Exhausted(f"there are more than max_cases = {max_cases} cases; raise `max_cases`")
+        assert all(need.signs & only(point.sign(need.poly)) for need in outcome.needs), "a need fails at its own point"
+        inside, reasons, outside = space.split(cell, point, outcome.needs)
+        keys.add(outcome.key)
+        report_cases(len(keys))
+        return Visit(cell, Piece(inside, point, outcome, reasons), outside)
+
+    try:
+        for cell in queue:
+            try:
+                visits.append(visit(cell))
+            except Exhausted as error:
+                visits.append(Visit(cell, reason=str(error)))
+            queue += visits[-1].outside
+        return _regions(space, visits)
+    except KeyboardInterrupt as interrupt:
+        waiting = [*start, *(cell for done in visits for cell in done.outside)][len(visits) :]
+        vars(interrupt)["regions"] = _regions(space, visits + [Visit(cell, reason=INTERRUPTED) for cell in waiting])
+        raise
+
+
+def _regions(space: Space[Any], visits: Sequence[Visit]) -> list[Region]:
     proved: dict[Hashable, list[Piece]] = {}
     left: dict[str, list[Any]] = {}
-    while pending:
-        cell = pending.popleft()
-        try:
-            checkpoint()
-            if (found := _try_cell(space, cell, decide)) is None:
-                continue
-            point, outcome = found
-            if outcome.key not in proved and len(proved) == max_cases:
-                raise Exhausted(f"there are more than max_cases = {max_cases} cases; raise `max_cases`")
-            assert all(need.signs & only(point.sign(need.poly)) for need in outcome.needs), (
-                "a need fails at its own point"
-            )
-            inside, reasons, outside = space.split(cell, point, outcome.needs)
-        except Exhausted as error:
-            left.setdefault(str(error), []).append(cell)
-            continue
-        proved.setdefault(outcome.key, []).append(Piece(inside, point, outcome, reasons))
-        pending.extend(outside)
-        report_cases(len(proved))
-    return _regions(space, proved, left)
-
-
-def _regions(space: Space[Any], proved: dict[Hashable, list[Piece]], left: dict[str, list[Any]]) -> list[Region]:
+    for cell, piece, _, reason in visits:
+        if piece is not None:
+            proved.setdefault(piece.outcome.key, []).append(piece)
+        elif reason is not None:
+            left.setdefault(reason, []).append(cell)
     regions = []
     with unhurried():
         for pieces in proved.values():

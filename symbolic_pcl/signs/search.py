@@ -2,24 +2,33 @@
 
 from __future__ import annotations
 
+import contextlib
+import itertools
+import math
 import random
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from functools import cached_property
 from typing import TypeAlias
 
-from flint import fmpq
-
+from ..algebra.exact import fmpq
 from ..algebra.rings import Poly, Ring
-from ..budget import checkpoint
+from ..budget import TooLarge, checkpoint
 from . import smt
-from .charts import Chart
+from .charts import Bound, Chart
 from .conditions import ANY, NONNEGATIVE, Signs, only
+from .plane import Part, Plane
 from .points import Point
 from .space import BY_CONDITION, Unsettled
 
 CERTIFICATE = "a positivity certificate"
 Z3 = "z3's decision procedure"
+DECOMPOSITION = "a cylindrical decomposition"
 TRIES = 120
+FEW_TERMS = 40
+"""In a cell this small a certificate is quickly found, and is the reason that is easier to check."""
+LOW_DEGREE = 200
+"""Up to this degree, resultants cost less than the search for a certificate."""
 
 
 class Atom:
@@ -31,9 +40,14 @@ class Atom:
     def __hash__(self) -> int:
         return self.number
 
+    @cached_property
+    def degrees(self) -> tuple[int, ...]:
+        return tuple(map(int, self.poly.degrees()))
+
 
 Cell: TypeAlias = Mapping[Atom, Signs]
 """Where each atom has one of its signs."""
+Key: TypeAlias = frozenset[tuple[Atom, Signs]]
 
 
 def meet(*cells: Cell) -> dict[Atom, Signs]:
@@ -58,18 +72,34 @@ def contains(cell: Cell, point: Point) -> bool:
     return all(signs & only(point.sign(atom.poly)) for atom, signs in cell.items())
 
 
+def terms(cell: Cell) -> int:
+    return sum(len(atom.poly) for atom in cell)
+
+
+def _bounds(cell: Cell) -> list[Bound]:
+    return [(atom.poly, signs) for atom, signs in cell.items()]
+
+
+def _degrees(cell: Cell) -> list[int]:
+    """The highest power of each of two parameters."""
+    return [max((atom.degrees[i] for atom in cell), default=0) for i in (0, 1)]
+
+
 class Search:
     """Settles cells by the cheapest means that works, and remembers what it found.
 
-    `base` is a cell that holds all those that will be asked about.
+    `base` is a cell that holds all those that will be asked about. With two parameters every cell is settled, unless
+    its resultants are past their size limit.
     """
 
     def __init__(self, ring: Ring, base: Cell) -> None:
         self.ring, self.base = ring, base
-        self.charts = Chart(ring).restrict([(atom.poly, signs) for atom, signs in base.items()])
+        self.charts = Chart(ring).restrict(_bounds(base))
+        self.complete = ring.size == 2
+        self._planes = [Plane(ring, _bounds(base), y) for y in (0, 1) if self.complete]
         self._points: list[Point] = []
-        self._settled: dict[frozenset[tuple[Atom, Signs]], Point | str] = {}
-        self._failed: dict[frozenset[tuple[Atom, Signs]], tuple[int, Unsettled]] = {}
+        self._settled: dict[Key, Point | Part | str] = {}
+        self._failed: dict[Key, tuple[int, Unsettled]] = {}
 
     def signs(self, poly: Poly, goal: Signs = 0) -> Signs:
         """A set that holds every sign of the polynomial on the base, by certificates alone."""
@@ -81,45 +111,71 @@ class Search:
 
     def settle(self, cell: Cell, steps: int = smt.THOROUGH) -> Point | str:
         """A point of the cell, or how it was proved empty. Raises `Unsettled`. z3 gets at most `steps`."""
+        if not isinstance(found := self._decided(cell, steps), Point | str):
+            key = frozenset(cell.items())
+            del self._settled[key]  # a part that is interrupted gives no more points
+            found = self._settled[key] = next(found)
+        return found
+
+    def why_empty(self, cell: Cell, steps: int) -> str | None:
+        """How the cell was proved empty, if it was."""
+        try:
+            found = self._decided(cell, steps)
+        except Unsettled:
+            return None
+        return found if isinstance(found, str) else None
+
+    def _decided(self, cell: Cell, steps: int) -> Point | Part | str:
         key = frozenset(cell.items())
         if key not in self._settled:
             tried, error = self._failed.get(key, (-1, None))
             if error is not None and tried >= steps:
                 raise error
             try:
-                found = (self._cheaply(cell) if error is None else None) or self._by_z3(cell, steps)
+                self._settled[key] = self._search(cell, steps, again=error is not None)
             except Unsettled as failure:
                 self._failed[key] = steps, failure
                 raise
-            self._settled[key] = found
         return self._settled[key]
 
-    def why_empty(self, cell: Cell, steps: int) -> str | None:
-        """How the cell was proved empty, if it was."""
-        try:
-            found = self.settle(cell, steps)
-        except Unsettled:
-            return None
-        return found if isinstance(found, str) else None
+    def _search(self, cell: Cell, steps: int, again: bool) -> Point | Part | str:
+        checkpoint()
+        if not all(cell.values()):
+            return BY_CONDITION
+        light = self.complete and 2 * math.prod(_degrees(cell)) <= LOW_DEGREE
+        found: Point | Part | str | None = None
+        if light:
+            found = (self._cheaply(cell, 1) if terms(cell) <= FEW_TERMS else None) or self._in_plane(cell)
+        if not again:
+            found = found or self._cheaply(cell, TRIES)
+        if self.complete and steps and not light:
+            found = found or self._in_plane(cell)
+        return found or self._by_z3(cell, steps)
+
+    def _parts(self, cell: Cell) -> Iterator[Part]:
+        across, up = _degrees(cell)
+        return self._planes[up <= across].parts(_bounds(meet(self.base, cell)))
+
+    def _in_plane(self, cell: Cell) -> Part | str | None:
+        with contextlib.suppress(TooLarge):
+            return next(self._parts(cell), DECOMPOSITION)
+        return None
 
     def _charts(self, cell: Cell) -> list[Chart]:
         bounds = [(atom.poly, signs) for atom, signs in cell.items() if self.base.get(atom) != signs]
         return [part for chart in self.charts for part in chart.restrict(bounds)]
 
-    def _cheaply(self, cell: Cell) -> Point | str | None:
-        checkpoint()
-        if not all(cell.values()):
-            return BY_CONDITION
+    def _cheaply(self, cell: Cell, tries: int) -> Point | str | None:
         for point in self._points[-200:]:
             if contains(cell, point):
                 return point
         charts = self._charts(cell)
-        return next(self._guesses(cell, charts), None) if charts else CERTIFICATE
+        return next(self._guesses(cell, charts, range(tries)), None) if charts else CERTIFICATE
 
     def _by_z3(self, cell: Cell, steps: int) -> Point | str:
         if not steps:
             raise Unsettled("z3 was not asked")
-        found = smt.solve(self.ring, [(atom.poly, signs) for atom, signs in cell.items()], steps)
+        found = smt.solve(self.ring, _bounds(cell), steps)
         if found is None:
             return Z3
         point = Point(self.ring, found)
@@ -128,12 +184,16 @@ class Search:
         return self._kept(cell, point)
 
     def more_points(self, cell: Cell) -> Iterator[Point]:
-        return self._guesses(cell, self._charts(cell), seed=1)
+        if not self.complete or terms(cell) <= FEW_TERMS:
+            yield from self._guesses(cell, self._charts(cell), range(1, TRIES))
+        with contextlib.suppress(TooLarge):
+            for part in itertools.islice(self._parts(cell), 8) if self.complete else ():
+                yield from itertools.islice(part, 3)
 
-    def _guesses(self, cell: Cell, charts: list[Chart], seed: int = 0) -> Iterator[Point]:
+    def _guesses(self, cell: Cell, charts: list[Chart], attempts: range) -> Iterator[Point]:
         """Points of the cell from its charts: the middle first, then at random over many scales."""
-        draw = random.Random(seed)
-        for attempt in range(seed, TRIES if charts else 0):
+        draw = random.Random(attempts.start)
+        for attempt in attempts if charts else ():
             checkpoint()
             chart = charts[attempt // 2 % len(charts)]
             scale = (6, 30, 1000)[3 * attempt // TRIES]

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from flint import fmpq, fmpz, fmpz_poly
-
 from ..algebra import roots
+from ..algebra.exact import fmpq, fmpz, fmpz_poly
 from ..algebra.rings import Poly, Ring
 from ..algebra.roots import Real
 from ..budget import interruptible
