@@ -11,8 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from flint import fmpq
-
+from ..algebra.exact import fmpq
 from ..algebra.rings import Poly, Ring, coefficients, multiply, substitute
 from ..budget import TooLarge, checkpoint
 from .conditions import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, Signs, times

@@ -7,12 +7,11 @@ from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
-from ..algebra.names import Scope
 from ..algebra.natural import short_terms
 from ..algebra.rings import Poly, Ring, add_terms
 from ..errors import InputError
-from ..notation.parser import Parser, Relation
-from ..views.formulas import to_text
+from ..notation.meaning import Relation
+from .joins import joined
 
 Signs: TypeAlias = int
 """The signs that a quantity may have, as bits."""
@@ -79,7 +78,7 @@ def relation(ring: Ring, poly: Poly, signs: Signs) -> sp.Rel:
 
 
 def either(clauses: Iterable[Iterable[sp.Rel]]) -> sp.Basic:
-    return sp.Or(*(sp.And(*clause) for clause in clauses))
+    return joined(sp.Or, (joined(sp.And, clause) for clause in clauses))
 
 
 def to_clauses(condition: sp.Basic) -> Clauses:
@@ -93,22 +92,3 @@ def to_clauses(condition: sp.Basic) -> Clauses:
     if condition in (sp.true, sp.false):
         return ((),) if condition else ()
     raise InputError(f"{condition} is not a condition that is understood. Use inequalities joined by & and |.")
-
-
-def dump_condition(condition: sp.Basic) -> list[list[str]]:
-    """A condition of a result as exact text: a list of alternatives, each a list of relations."""
-    clauses = [sp.And.make_args(clause) for clause in sp.Or.make_args(condition) if clause != sp.false]
-    return sorted(
-        sorted(f"{to_text(r.lhs)} {r.rel_op} {to_text(r.rhs)}" for r in clause if r != sp.true) for clause in clauses
-    )
-
-
-def load_condition(clauses: list[list[str]], scope: Scope) -> sp.Basic:
-    return either(
-        [
-            sp.Rel(r.left, r.right, r.op, evaluate=False)
-            for text in clause
-            for r in Parser(text, scope, stored=True).relations()
-        ]
-        for clause in clauses
-    )

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import sympy as sp
-from flint import fmpq
 
 from ..algebra import roots
+from ..algebra.exact import fmpq
 from ..algebra.numbers import sign
 from ..algebra.rings import Poly, Ring
 from ..algebra.roots import Real
