@@ -10,13 +10,15 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.names import Scope, sort_symbols
+from ..algebra.names import sort_symbols
 from ..algebra.natural import natural, substituted
 from ..algebra.rings import Ring
 from ..budget import Exhausted, time_limit
 from ..errors import InputError, UndecidedError, shorten
+from ..notation.meaning import Relation
+from ..notation.printer import to_text
 from ..notation.reading import divisors, located, read_relations, read_value
-from ..views.formulas import to_text
+from ..notation.scope import Scope
 from .cells import Cells
 from .conditions import NONZERO, OPS, Clauses, Constraint, either, own_constraints, to_clauses
 from .line import Line
@@ -30,16 +32,30 @@ def make_space(symbols: Sequence[sp.Symbol], clauses: Clauses) -> Space[Any]:
     return Line(ring, clauses) if ring.size == 1 else Cells(ring, clauses)
 
 
+def nonzero(exprs: Iterable[sp.Expr]) -> list[Constraint]:
+    return [Constraint(expr, NONZERO) for expr in exprs]
+
+
 def defined(*exprs: sp.Expr) -> list[Constraint]:
     """That no expression divides by zero."""
-    return [Constraint(divisor, NONZERO) for expr in dict.fromkeys(exprs) for divisor in divisors(expr)]
+    return nonzero(divisor for expr in dict.fromkeys(exprs) for divisor in divisors(expr))
+
+
+def implied(scope: Scope) -> list[Constraint]:
+    """What the values read in a scope no longer show: divisors that cancelled, and the signs of the user's Symbols."""
+    signs = [Constraint(scope.resolve(symbol), signs) for symbol, signs in own_constraints(list(scope.signed))]
+    return [*nonzero(scope.cancelled), *signs]
 
 
 def read_assumptions(assume: Any, scope: Scope, name: str = "assume") -> list[Constraint]:
     with located(name):
         relations = read_relations(() if assume is None else assume, scope)
-    found = (c for relation in relations for c in (*defined(relation.left, relation.right), Constraint.of(relation)))
-    return list(dict.fromkeys(found))
+    return to_constraints(relations)
+
+
+def to_constraints(relations: Iterable[Relation]) -> list[Constraint]:
+    """That the relations hold, and do not divide by zero as they are written."""
+    return list(dict.fromkeys(c for r in relations for c in (*nonzero(r.divisors), Constraint.of(r))))
 
 
 def is_compound(value: Any) -> bool:

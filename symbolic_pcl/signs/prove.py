@@ -1,40 +1,50 @@
 """`prove`: identities and inequalities between rational functions."""
 
 from dataclasses import replace
-from typing import Any
 
 import sympy as sp
 
-from ..algebra.names import Scope
 from ..algebra.rings import is_zero
+from ..arguments import Condition
 from ..errors import known_keywords
-from ..notation.reading import located, read_relations, symbols_in
+from ..notation.claimed import read_assertion
+from ..notation.reading import located, symbols_in
+from ..notation.scope import Scope
 from ..parts import COMPARISONS, Part, counted, listed
 from .conditions import SIGNS
-from .domain import Domain, defined, is_compound, read_assumptions, read_condition
-from .verdict import DEFAULT_TIMEOUT, Claim, Verdict, judge
+from .domain import Domain, is_compound, nonzero, read_assumptions, read_condition, to_constraints
+from .verdict import DEFAULT_TIMEOUT, Claim, Verdict, judge, reworded
 
 
 @known_keywords
-def prove(claim: Any, assume: Any = (), *, timeout: float | None = DEFAULT_TIMEOUT) -> Verdict:
-    """Prove or refute an identity or inequality, wherever the assumptions hold and it is defined.
+def prove(claim: Condition, assume: Condition = (), *, timeout: float | None = DEFAULT_TIMEOUT) -> Verdict:
+    """Prove or refute an identity or inequality between rational functions of real variables.
 
-    Claims and assumptions are SymPy relations, plain text or LaTeX.
+    The claim is about every point at which the assumptions hold and both sides are defined.
 
-    >>> prove("beta^2 < beta", assume="0 < beta < 1").holds
+    Args:
+        claim: A relation, a chain such as `"0 < p < 1"`, or several, in SymPy, plain text or LaTeX.
+        assume: Relations in the same forms, or the domain or a condition of a result.
+        timeout: Seconds after which the rest is left undecided. None is no limit.
+
+    Returns:
+        A `Verdict`, with the region where the claim holds and an exact counterexample if there is one.
+
+    >>> import symbolic_pcl as pcl
+    >>> pcl.prove("beta^2 < beta", assume="0 < beta < 1").holds
     True
-    >>> prove("beta^2 < beta", assume="beta > 0").region
+    >>> pcl.prove("beta^2 < beta", assume="beta > 0").region
     beta < 1
     """
     scope = Scope(symbols_in(claim, assume))
     with located("claim"):
-        relations = read_relations(claim, scope)
+        relations, conditions = read_assertion(claim, scope)
     given = assume if isinstance(assume, list | tuple) else [assume]
     constraints = read_assumptions([item for item in given if item is not None and not is_compound(item)], scope)
     within = read_condition([item for item in given if is_compound(item)], scope)
-    sides = [side for relation in relations for side in (relation.left, relation.right)]
-    domain = Domain.of(scope.symbols, [*constraints, *defined(*sides)])
-    written: list[list[Part]] = [[left, COMPARISONS[op], right] for left, op, right in relations]
+    poles = nonzero(divisor for relation in relations for divisor in relation.divisors)
+    domain = Domain.of(scope.symbols, [*constraints, *to_constraints(conditions), *poles])
+    written: list[list[Part]] = [[left, COMPARISONS[op], right] for left, op, right, _ in relations]
     claims = [
         Claim(
             relation.left - relation.right, SIGNS[relation.op], i, ("What fails: ", *parts) if len(written) > 1 else ()
@@ -42,13 +52,13 @@ def prove(claim: Any, assume: Any = (), *, timeout: float | None = DEFAULT_TIMEO
         for i, (relation, parts) in enumerate(zip(relations, written, strict=True))
     ]
     verdict = judge(domain, claims, listed(written, " and ") or ["true"], timeout, within)
-    read = tuple(sp.Rel(left, right, op, evaluate=False) for left, op, right in relations)
+    read = tuple(sp.Rel(left, right, op, evaluate=False) for left, op, right, _ in relations)
     verdict = replace(verdict, claim=read[0] if len(read) == 1 else read)
     if verdict.witness is None:
         return verdict
-    left, op, right = relations[verdict.witness]
+    left, op, right, _ = relations[verdict.witness]
     hint = factor_hint(left, right, domain, "the left side", "the right side") if op == "==" else ()
-    return replace(verdict, witness=read[verdict.witness], _hint=hint)
+    return reworded(replace(verdict, witness=read[verdict.witness]), hint=hint)
 
 
 def factor_hint(claimed: sp.Expr, true: sp.Expr, domain: Domain, claimed_name: str, true_name: str) -> tuple[Part, ...]:

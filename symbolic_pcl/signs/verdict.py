@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import sympy as sp
 
 from ..algebra.rings import Ratio
 from ..budget import Exhausted, time_limit, unhurried
+from ..containers import Table
 from ..errors import UndecidedError
-from ..parts import EQUALS, Part, listed
-from ..shown import Shown, Table, sentence
-from ..views.pages import Page
+from ..parts import Part
+from ..shown import Shown, sentence
+from ..tabular import Tabular
 from .conditions import ANY, NONZERO, ZERO, Clauses, Signs, only
 from .domain import Domain, defined
 from .explore import Outcome, explore
@@ -23,7 +24,7 @@ from .space import Need, Space
 DEFAULT_TIMEOUT = 300
 
 
-class Values(Shown, Table):
+class Values(Shown, Table, Tabular[sp.Expr]):
     """An exact point: a read-only mapping from parameters to numbers. Names work as keys too."""
 
     @classmethod
@@ -33,25 +34,46 @@ class Values(Shown, Table):
     def __getitem__(self, symbol: Hashable) -> sp.Expr:
         return self._values[next((known for known in self._values if known.name == symbol), symbol)]
 
-    def _parts(self) -> list[Part]:
-        return listed([symbol, EQUALS, value] for symbol, value in self.items())
 
-    def _write(self, page: Page) -> None:
-        page.line(*(self._parts() or ["no parameters"]))
+class Wording(NamedTuple):
+    """What a verdict is about: the claim, what its failure means, a hint at the mistake, and further notes."""
+
+    statement: tuple[Part, ...] = ()
+    failure: tuple[Part, ...] = ()
+    hint: tuple[Part, ...] = ()
+    notes: tuple[tuple[Part, ...], ...] = ()
 
 
-def write_domain(page: Page, domain: sp.Basic) -> None:
-    if domain != sp.true:
-        page.line("Domain: ", domain)
+def reworded(verdict: Verdict, **changes: Any) -> Verdict:
+    """The verdict with some fields of its `Wording` replaced."""
+    return replace(verdict, _wording=verdict._wording._replace(**changes))
+
+
+def notes_of(verdict: Verdict) -> tuple[tuple[Part, ...], ...]:
+    return verdict._wording.notes
 
 
 @dataclass(frozen=True, repr=False)
 class Verdict(Shown):
-    """The answer to a claim about every point of `domain`.
+    """The answer to a claim about every point of a domain: proved, refuted at an exact point, or undecided.
 
-    `holds` is True if it is proved, False if `counterexample` refutes it, and None if it is undecided for
-    `reason`. `region` is the part of the domain where it is proved. When it is refuted, `witness` names
-    the part of the claim that fails, and `difference` is that part's left side minus its right.
+    `bool(verdict)` is `holds`, and raises `UndecidedError` if that is None.
+
+    Attributes:
+        holds: True if the claim is proved, False if it is refuted, and None if it is undecided.
+        domain: The values of the parameters that the claim is about.
+        region: The part of the domain where the claim is proved.
+        counterexample: If it is refuted, an exact point at which it fails.
+        witness: If it is refuted, the state, relation or set that fails there.
+        difference: That part's left side minus its right.
+        reason: Why some of the domain is undecided, if it is.
+        claim: The claim as it was read.
+        parts: For `verify`, the verdict on each state's claim.
+
+    >>> import symbolic_pcl as pcl
+    >>> verdict = pcl.prove("x^2 < x", assume="x > 0")
+    >>> verdict.holds, verdict.region, verdict.counterexample
+    (False, x < 1, x = 1)
     """
 
     holds: bool | None
@@ -65,44 +87,17 @@ class Verdict(Shown):
     """The claim as it was read."""
     parts: Mapping[Hashable, Verdict] = Table({})
     """For `verify`, the verdict on each state's claim."""
-    _statement: tuple[Part, ...] = ()
-    _hint: tuple[Part, ...] = ()
-    _failure: tuple[Part, ...] = ()
-    _notes: tuple[tuple[Part, ...], ...] = ()
+    _wording: Wording = field(default_factory=Wording)
 
     @property
     def hint(self) -> str | None:
         """A sentence, if a refuted equation is off by a sign or a simple factor."""
-        return sentence(*self._hint) if self._hint else None
+        return sentence(*self._wording.hint) if self._wording.hint else None
 
     def __bool__(self) -> bool:
         if self.holds is None:
             raise UndecidedError(f"The claim is neither proved nor refuted: {self.reason}.")
         return self.holds
-
-    def _write(self, page: Page) -> None:
-        word = {True: "Proved", False: "Refuted", None: "Undecided"}[self.holds]
-        page.heading(word)
-        write_domain(page, self.domain)
-        for part in page.some(list(self.parts.values()) or [self], 12):
-            part._write_claim(page, tagged=bool(self.parts))
-
-    def _write_claim(self, page: Page, tagged: bool) -> None:
-        word = {True: "proved", False: "refuted", None: "undecided"}[self.holds]
-        page.line(f"Claim ({word}): " if tagged else "Claim: ", *self._statement)
-        if self.holds is False:
-            if self.counterexample:
-                page.line("Counterexample: ", *self.counterexample._parts(), indent=True)
-            if self._failure:
-                page.line(*self._failure, indent=True)
-            if self.difference is not None:
-                page.line("Difference: ", self.difference, indent=True)
-        if self.holds is not True and self.region != sp.false:
-            page.line("It does hold where ", self.region, indent=True)
-        if self.reason:
-            page.line(f"Not decided everywhere: {self.reason}.", indent=True)
-        for note in (*self._notes, *([("Hint: ", *self._hint)] if self._hint else [])):
-            page.line(*note, indent=True)
 
 
 class Claim(NamedTuple):
@@ -191,6 +186,5 @@ def to_verdict(finding: Finding, space: Space[Any], domain: Domain, statement: S
         witness=failed and failed.witness,
         difference=difference,
         reason=finding.reason,
-        _statement=tuple(statement),
-        _failure=failed.failure if failed else (),
+        _wording=Wording(tuple(statement), failed.failure if failed else ()),
     )

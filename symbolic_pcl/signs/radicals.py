@@ -1,0 +1,153 @@
+"""Exact signs of formulas with square roots, and with minima, floors and cases that the parameters decide.
+
+At a point such a formula has one branch, which is rational in the parameters and in some roots. A root
+s of D is then removed exactly: a + b s has the sign of a where a^2 > b^2 D, and that of b where a^2 < b^2 D.
+Each sign that is asked for is noted, so `explore` proves the same answer on a cell around the point.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.rings import Poly, Ring, add_terms, coefficients
+from ..budget import Exhausted, checkpoint
+from ..errors import shorten
+from ..notation.unroll import NoCase, Undefined
+from .conditions import SIGNS, Signs, only
+from .explore import Outcome
+from .points import Point
+from .space import Need, Space
+from .verdict import Claim, Finding, survey
+
+POINTS, AFTER_FAILURE = 400, 20
+"""A floor can have endless branches, so only so many points are tried, and fewer once one of them refutes."""
+ROOTS = 6
+
+
+class Branch:
+    """Formulas at and around one point. `needs` are the signs on which the answers so far rest."""
+
+    def __init__(self, point: Point) -> None:
+        self.point = point
+        self.needs: list[Need] = []
+        self.floored = False
+        self._roots: dict[sp.Symbol, sp.Expr] = {}
+
+    def sign(self, expr: sp.Expr) -> int:
+        return self._sign(self._chosen(expr))
+
+    def holds(self, condition: sp.Basic) -> bool:
+        if isinstance(condition, sp.Rel):
+            return bool(SIGNS[condition.rel_op] & only(self.sign(condition.lhs - condition.rhs)))
+        if isinstance(condition, sp.And | sp.Or):
+            return (all if isinstance(condition, sp.And) else any)(map(self.holds, condition.args))
+        return bool(condition)
+
+    def formula(self, expr: sp.Expr) -> sp.Expr:
+        """The branch that applies here, with its roots."""
+        chosen = self._chosen(expr)
+        for root, radicand in reversed(self._roots.items()):
+            chosen = chosen.xreplace({root: sp.sqrt(radicand)})
+        return chosen
+
+    def _chosen(self, expr: sp.Expr) -> sp.Expr:
+        if expr in (sp.zoo, sp.nan):
+            raise Undefined("it divides by zero") if expr == sp.zoo else NoCase("none of its cases applies")
+        if expr.is_Atom:
+            return expr
+        if isinstance(expr, sp.Piecewise):
+            return self._chosen(next((value for value, condition in expr.args if self.holds(condition)), sp.nan))
+        parts = [self._chosen(arg) for arg in expr.args]
+        if expr.is_Pow:
+            return self._power(*parts)
+        if isinstance(expr, sp.Min | sp.Max):
+            best = parts[0]
+            for part in parts[1:]:
+                best = part if self._sign(part - best) == (1 if isinstance(expr, sp.Max) else -1) else best
+            return best
+        if isinstance(expr, sp.Abs):
+            return self._sign(parts[0]) * parts[0]
+        if isinstance(expr, sp.floor | sp.ceiling):
+            return self._floor(parts[0]) if isinstance(expr, sp.floor) else -self._floor(-parts[0])
+        return expr.func(*parts)
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+        if exponent.q & (exponent.q - 1):
+            raise Exhausted(f"only square roots are decided, and it has the power {shorten(str(exponent))}")
+        sign = self._sign(base) if exponent < 0 or exponent.q > 1 else 1
+        if sign == 0 and exponent < 0:
+            raise Undefined("it divides by zero")
+        if sign < 0 and exponent.q > 1:
+            raise Undefined("it takes the root of a negative number")
+        for _ in range(exponent.q.bit_length() - 1 if sign else 0):
+            root = next((root for root, radicand in self._roots.items() if radicand == base), sp.Dummy())
+            self._roots[root], base = base, root
+            if len(self._roots) > ROOTS:
+                raise Exhausted(f"it has more than {ROOTS} different square roots")
+        return base**exponent.p if sign else sp.S.Zero
+
+    def _floor(self, value: sp.Expr) -> sp.Expr:
+        known, reach, self.floored = len(self.needs), 1, True
+        while self._sign(value - reach) >= 0 or self._sign(value + reach) < 0:
+            reach *= 2
+        low, high = -reach, reach
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if self._sign(value - middle) >= 0 else (low, middle)
+        del self.needs[known:]  # of the search, only its two last bounds matter
+        self._sign(value - low)
+        self._sign(value - high)
+        return sp.Integer(low)
+
+    def _sign(self, expr: sp.Expr) -> int:
+        checkpoint()
+        root = next((root for root in reversed(self._roots) if expr.has(root)), None)
+        ring = self.point.ring if root is None else Ring(sorted(expr.free_symbols, key=sp.default_sort_key))
+        ratio = ring.ratio(expr)
+        if root is None:
+            return self._noted(ratio.num) * self._noted(ratio.den)
+        return self._without(root, ring, ratio.num) * self._without(root, ring, ratio.den)
+
+    def _noted(self, poly: Poly) -> int:
+        sign = self.point.sign(poly)
+        if self.point.ring.constant(poly) is None:
+            self.needs.append(Need(poly, only(sign)))
+        return sign
+
+    def _without(self, root: sp.Symbol, ring: Ring, poly: Poly) -> int:
+        """The sign of a polynomial in a positive root."""
+        terms = [add_terms(ring.expr_terms(c)) for c in coefficients(poly, ring.gens[ring.symbols.index(root)])]
+        square = self._roots[root]
+        a, b = (sp.Add(*(term * square**k for k, term in enumerate(terms[odd::2]))) for odd in (0, 1))
+        first, second = self._sign(a), self._sign(b)
+        return first * self._sign(a**2 - b**2 * square) if first * second < 0 else first or second
+
+
+def survey_branches(
+    space: Space[Any], judge: Callable[[Branch], Claim | None], cells: Sequence[Any] | None = None
+) -> Finding:
+    """Where `judge` finds no claim that fails."""
+    left = POINTS
+
+    def decide(point: Point) -> Outcome:
+        nonlocal left
+        if left <= 0:
+            raise Exhausted("the formula has too many branches; narrow the domain with `assume`")
+        failed = judge(branch := Branch(point))
+        left = min(left - 1, AFTER_FAILURE if failed and branch.floored else POINTS)
+        return Outcome(failed is None, branch.needs, failed)
+
+    return survey(space, decide, cells)
+
+
+def examine_signs(space: Space[Any], expr: sp.Expr, signs: Signs, cells: Sequence[Any] | None = None) -> Finding:
+    """Whether a formula has a real value, and one of these signs."""
+
+    def judge(branch: Branch) -> Claim | None:
+        try:
+            return None if signs & only(branch.sign(expr)) else Claim(expr, signs)
+        except (Undefined, NoCase):
+            return Claim(expr, signs)
+
+    return survey_branches(space, judge, cells)
