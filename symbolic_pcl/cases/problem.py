@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple, Self
 
 import sympy as sp
 
-from ..algebra.rings import Poly, Ratio, product
-from ..errors import InputError
-from ..parts import Labels, Math, Named
-from ..polyhedra.greedy import Active, Stage
-from ..shown import sentence
+from ..errors import InputError, shorten
+from ..parts import Part
+from ..shown import Shown, sentence
+from ..signs.conditions import Signs
 from ..signs.domain import Domain
-from ..signs.explore import Outcome
+from ..signs.explore import Outcome, Piece
 from ..signs.points import Point
-from ..signs.space import Need, Space
+from ..signs.space import Space
 from ..signs.verdict import Values
-from ..views.pages import Page
 
 UNDECIDED = "undecided"
 
@@ -37,8 +35,17 @@ class Answer:
 
     verdict: str
     order: tuple[Hashable, ...] | None = field(default=None, compare=False)
-    indices: tuple[sp.Expr | None, ...] | None = None
+    indices: Sequence[sp.Expr | None] | None = None
     ranking: Hashable = None
+
+
+class Evidence(NamedTuple):
+    """A quantity's signs on a piece, why it has them, and the way to its formula."""
+
+    about: Any
+    signs: Signs
+    reason: str
+    expression: Callable[[], sp.Expr]
 
 
 class Problem:
@@ -46,29 +53,29 @@ class Problem:
 
     labels: tuple[Hashable, ...]
     domain: Domain
-    merges_ties = False
-    """Whether equal formulas mean tied indices, whose order does not matter."""
     noun = "element"
-    test = "The adaptive-greedy run"
-    headlines: Mapping[str, str]
-    """What each verdict is called on a page."""
-    limit_note: str | None = None
-    """What to say of values that are limits."""
+    """What a label stands for."""
+    verdicts: Mapping[str, str]
+    """Each verdict that a case may have, and what it means."""
 
     def decide(self, point: Point) -> Outcome:
-        """The `Answer` at a point, with the `Run` of Figure 1 as its detail."""
+        """The `Answer` at a point, and the signs from which it follows."""
         raise NotImplementedError
 
-    def fixed(self, values: Mapping[sp.Symbol, sp.Expr]) -> Problem:
+    def fixed(self, values: Mapping[sp.Symbol, sp.Expr]) -> Self:
         """The problem with some parameters replaced by numbers of its domain."""
         raise NotImplementedError
 
-    def at(self, numbers: Mapping[sp.Symbol, sp.Expr]) -> Problem:
+    def at(self, numbers: Mapping[sp.Symbol, sp.Expr]) -> Self:
         """`fixed`, once the numbers are seen to leave a part of the domain."""
         left = tuple(symbol for symbol in self.domain.symbols if symbol not in numbers)
         if Domain(left, tuple(self.domain.fixed(numbers))).sample is None:
             raise self.outside(numbers)
         return self.fixed(numbers)
+
+    def on_edge(self, numbers: Mapping[sp.Symbol, sp.Expr]) -> Self | None:
+        """The problem at a point outside the domain, if the model still has a meaning there."""
+        return None
 
     def outside(self, numbers: Mapping[sp.Symbol, sp.Expr]) -> InputError:
         return InputError(
@@ -76,31 +83,34 @@ class Problem:
             "For an edge case, put the value into the model, in its file or with arm.subs(...)."
         )
 
-    def signature(self) -> Any:
-        """What equal problems share."""
+    def same(self, other: Self) -> bool:
+        """Whether another problem of this kind has equal data."""
         raise NotImplementedError
 
-    def write_model(self, page: Page) -> None:
-        raise NotImplementedError
+    def name(self, about: Any) -> tuple[Part, ...]:
+        """What to call the quantity that a `Need` is `about`."""
+        return tuple(about)
 
-    def write_method(self, page: Page) -> None:
-        cost, weight, rise = Math("c_e^S", "c_e^S"), Math("A_e^S", "A_e^S"), Math("y^S", "y^S")
-        page.line(
-            "The method is the adaptive-greedy algorithm of J. Niño-Mora in the paper On certain greedoid "
-            "polyhedra, partially "
-            "indexable scheduling problems, and extended restless bandit allocation indices (2000). It starts from "
-            "the set ", Named("S"), f" of all {self.noun}s and removes one at a time: that with the least candidate ",
-            cost, Math("/", "/"), weight, ", a marginal cost over a weight. The candidate is its index, and ", rise,
-            " is the rise from the index before. The run is feasible if its sets are in the family, its weights have "
-            "the right signs, and no rise after the first is negative. All arithmetic is exact, and each sign below "
-            "is proved on the whole of its case.",
-        )  # fmt: skip
+    def evidence(self, piece: Piece) -> list[Evidence]:
+        """The signs from which a piece's outcome follows."""
+        return [
+            Evidence(need.about, need.signs, reason, partial(self.space.quantity, need))
+            for need, reason in zip(piece.outcome.needs, piece.reasons, strict=True)
+        ]
+
+    def remedies(self) -> list[str]:
+        """What would make this problem quicker, for the message of a timeout."""
+        names = [symbol.name for symbol in self.domain.symbols]
+        if len(names) > 1:
+            return [f"give numbers to some of its {len(names)} parameters ({shorten(', '.join(names))})"]
+        return [f"give {name} a number" for name in names]
 
     def widen(self) -> None:
         """Take in the parameters that made `NewSymbol` be raised."""
         raise NotImplementedError
 
-    def witness(self, verdict: str, sample: Mapping[sp.Symbol, sp.Expr]) -> Any:
+    def witness(self, verdict: str, sample: Mapping[sp.Symbol, sp.Expr]) -> Shown | None:
+        """What shows a negative verdict at a point, in numbers that anyone can check."""
         return None
 
     @property
@@ -117,36 +127,3 @@ class Problem:
     @cached_property
     def space(self) -> Space[Any]:
         return self.domain.space()
-
-    @cached_property
-    def _indices(self) -> dict[Any, sp.Expr]:
-        return {}
-
-    def value(self, top: Sequence[Poly], bottom: Sequence[Poly], point: Point) -> sp.Expr:
-        """A ratio of products of marginals, as it is reported at and around a point."""
-        one = self.space.ring.one
-        return self.space.write(Ratio(product(top, one), product(bottom, one)))
-
-    def index(self, stage: Stage, e: int, point: Point, needs: list[Need]) -> sp.Expr:
-        """An element's candidate. Any signs that its form rests on are added to `needs`."""
-        m = stage.marginals
-        if (m, e) not in self._indices:
-            self._indices[m, e] = self.value([m.cost[e]], [m.work[e]], point)
-        return self._indices[m, e]
-
-    def answer(
-        self,
-        verdict: str,
-        steps: Sequence[tuple[Stage, int]],
-        point: Point,
-        needs: list[Need],
-        leaders: Mapping[int, tuple[Stage, int]] | None = None,
-    ) -> Answer:
-        """The order and indices of a run. `leaders` gives the step whose candidate a tied element shares."""
-        indices = {e: self.index(*(leaders or {}).get(e, (stage, e)), point, needs) for stage, e in steps}
-        order = tuple(self.labels[e] for _, e in reversed(steps))
-        ranking = tuple(indices.values()) if self.merges_ties else order
-        return Answer(verdict, order, tuple(indices.get(e) for e in range(len(self.labels))), ranking)
-
-    def named(self, active: Active) -> Labels:
-        return Labels(tuple(self.labels[e] for e in sorted(active)))

@@ -1,80 +1,140 @@
-"""A partition whose cases come from Figure 1, and may have indices."""
+"""A partition whose cases may have indices."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
 
 import mpmath
 import sympy as sp
 
+from .. import registry
+from ..arguments import Span
 from ..budget import at_most
+from ..containers import Vector
 from ..errors import InputError, known_keywords
-from ..shown import Listing, Vector
-from .numeric import index_function
-from .partition import SIMPLIFYING, Partition, PerCase
+from ..tabular import Numbers
+from .atlas import SIMPLIFYING, C, P
+from .costly import CostlyVector
+from .digits import Rounded
+from .numeric import IndexFunction
+from .partition import Partition
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result(Partition):
-    _passing: ClassVar[tuple[str, ...]]
-    """The verdicts under which the paper's test passes."""
-
-    @cached_property
-    def feasible(self) -> sp.Basic:
-        """Where the weights have their signs on the sets that Figure 1 visits, and FEASIBLE is TRUE."""
-        return self._where([case for case in self.cases if case.verdict in self._passing])
+class Result(Partition[P, C]):
+    """A partition with indices, which can be evaluated, drawn and stored."""
 
     @cached_property
     def indices(self) -> Vector:
-        """Each state's index: an expression, a Piecewise over the region that has indices, or None."""
+        """Each state's index: an expression, a Piecewise over the region that has indices, or None.
+
+        None marks an uncontrollable state. If no case has indices, this raises `NotIndexableError`, or
+        `UndecidedError` if some case is undecided. For a large arm of numbers, each is worked out when it is read.
+
+        >>> import symbolic_pcl as pcl
+        >>> pcl.derive(pcl.models.section6()).indices[0]
+        -3*beta/(2 - beta)
+        """
         solved = [(case, case.indices) for case in self.cases if case.indices is not None]
         self._require([case for case, _ in solved], "indices are")
+        if isinstance(costly := solved[0][1], CostlyVector):
+            return costly
         with at_most(SIMPLIFYING):
             merged = {
-                label: self._merged([(case, indices[label]) for case, indices in solved])
+                label: self._atlas.merged([(case, indices[label]) for case, indices in solved])
                 for label in self._problem.labels
             }
         return Vector.of("gamma", merged)
 
-    @property
-    def steps(self) -> Listing[Any]:
-        """The trace of Figure 1 for each case, in the order of `cases`."""
-        return PerCase(case.steps for case in self.cases)
+    def evalf(self, digits: int = 15) -> Numbers[mpmath.mpf | None]:
+        """The indices to any precision. Fix the parameters with `at` first.
 
-    def evalf(self, digits: int = 15) -> dict[Hashable, Any]:
-        """The indices as mpmath numbers with this many digits. Fix the parameters with `at` first."""
-        if not isinstance(digits, int) or not 1 <= digits <= 100_000:
+        Args:
+            digits: The number of significant decimal digits, from 1 to 100,000.
+
+        Returns:
+            A dict from each state to an mpmath number, or to None if it has no index. Each number shows just
+            these digits, rounded. The dict has `to_numpy` and `to_pandas`.
+
+        >>> import symbolic_pcl as pcl
+        >>> pcl.derive(pcl.models.section6()).at(beta="0.9").evalf(30)[0]
+        mpf('-2.45454545454545454545454545455')
+        """
+        if not isinstance(digits, Integral) or not 1 <= digits <= 100_000:
             raise InputError(f"digits: got {digits!r}. Give a whole number from 1 to 100,000.")
+        if isinstance(self.indices, CostlyVector):
+            return self.indices.rounded(lambda index: Rounded.of(index, int(digits)), max(int(digits), 16))
         if free := sorted({s.name for index in self.indices.values() if index is not None for s in index.free_symbols}):
             raise InputError(f"The indices depend on {', '.join(free)}. Fix them first: result.at(...).evalf().")
-        with mpmath.workdps(digits):
-            return {
-                label: None if index is None else mpmath.mpf(index.evalf(digits + 10)._to_mpmath(mpmath.mp.prec))
-                for label, index in self.indices.items()
-            }
+        return Numbers(
+            {label: None if index is None else Rounded.of(index, int(digits)) for label, index in self.indices.items()}
+        )
 
-    def lambdify(self) -> Callable[..., dict[Hashable, Any]]:
-        """A function from the parameters, by position or name, to each state's index as a float.
+    def lambdify(self) -> Callable[..., Numbers[Any]]:
+        """The indices as a numerical function of the parameters. It computes exactly and rounds last.
 
-        It takes numbers or NumPy arrays. It computes exactly and rounds last, and gives NaN wherever no
-        index is proved.
+        Returns:
+            A function that takes each parameter, by name or in the order of `parameters`, as a number or a NumPy
+            array. It gives a dict from each state to a float or an array, with NaN wherever no index is proved.
+            The dict has `to_numpy` and `to_pandas`. On the edge of an arm's domain, as at a probability of 0 or 1,
+            the arm with those values is solved. The function can be pickled.
+
+        >>> import symbolic_pcl as pcl
+        >>> indices = pcl.derive(pcl.models.section6()).lambdify()
+        >>> indices(beta=0.5)[0], indices(2)[0]
+        (-1.0, nan)
         """
         self._require([case for case in self.cases if case.indices is not None], "indices are")
-        if self._point:
-            values = {label: math.nan if value is None else float(value) for label, value in self.evalf().items()}
-            return lambda: dict(values)
-        return index_function(self)
+        return IndexFunction(self._atlas)
 
     @known_keywords
-    def plot(self, parameter: Any = None, *, span: Any = None, states: Any = None, ax: Any = None) -> Any:
-        """Draw the indices against the one free parameter, or a map of the cases over two. Returns the axes.
+    def plot(
+        self,
+        parameter: str | sp.Symbol | None = None,
+        *,
+        span: Span | tuple[Span, Span] | None = None,
+        states: Iterable[Hashable] | None = None,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw the indices against the states or the one free parameter, or a map of the cases over two.
 
-        `span` is the range to show, or for a map a pair of ranges. `parameter` is the horizontal axis.
+        It needs matplotlib.
+
+        Args:
+            parameter: For a map, the parameter of the horizontal axis. The default is the first.
+            span: The range (low, high) to show, or for a map a pair of ranges. The default follows the domain.
+            states: The states that are drawn. The default is all.
+            ax: The matplotlib axes to draw on. The default is a new figure.
+
+        Returns:
+            The axes.
+
+        >>> import symbolic_pcl as pcl
+        >>> from matplotlib.figure import Figure
+        >>> ax = pcl.derive(pcl.models.section6()).plot(span=(0.5, 1), states=[0, 1], ax=Figure().subplots())
+        >>> [curve.get_label() for curve in ax.lines]
+        ['state 0', 'state 1']
         """
-        from ..views.index_plots import plot_result
+        return registry.plot(self, parameter=parameter, span=span, states=states, ax=ax)
 
-        return plot_result(self, parameter, span, states, ax)
+    def to_json(self) -> str:
+        """The result and its model as JSON with exact values. A family given by an oracle is listed in it.
+
+        So are the weights of every set, for a result of `adaptive_greedy` or `minimize`.
+
+        Returns:
+            The text, which `from_json` reads back.
+
+        >>> import symbolic_pcl as pcl
+        >>> result = pcl.derive(pcl.models.section6())
+        >>> pcl.from_json(result.to_json()) == result
+        True
+        """
+        return registry.json(self)
