@@ -3,52 +3,79 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
-from ..algebra.names import Scope
+import sympy as sp
+
 from ..algebra.numbers import to_fmpq
+from ..algebra.rings import Ring
 from ..errors import InputError
 from ..notation.reading import located, read_assignment, read_value
+from ..notation.scope import Scope
 from ..signs.points import Point
+from ..tabular import Numbers, divided, to_float
+from .atlas import Atlas
+from .case import BaseCase
+from .costly import CostlyVector
+from .problem import Problem
 
-if TYPE_CHECKING:
-    from .result import Result
 
-
-def rounded(index: Any, point: Point) -> float:
+def rounded(index: sp.Expr | None, point: Point) -> float:
     """An index at a rational point. Floats would lose every digit of one of high degree, so this rounds last."""
     if index is None or index.is_number:
-        return math.nan if index is None else float(index)
+        return to_float(index)
     ratio = point.ring.ratio(index)
-    return float(point.value(ratio.num) / point.value(ratio.den))
+    value = point.value(ratio.num) / point.value(ratio.den)
+    return divided(int(value.p), int(value.q))
 
 
-def index_function(result: Result) -> Callable[..., dict[Hashable, Any]]:
-    ring, labels, symbols = result._problem.space.ring, result._problem.labels, result.parameters
+@dataclass(frozen=True, repr=False, eq=False)
+class IndexFunction:
+    """Each state's index as a float, or as an array for arrays. Give the parameters by name or in their order."""
 
-    def at(*values: Any) -> tuple[float, ...]:
-        coordinates = []
-        for symbol, value in zip(symbols, values, strict=True):
-            with located(str(symbol)):
-                coordinates.append(to_fmpq(read_value(value, Scope(closed=True))))
-        case = result._case_at(point := Point(ring, coordinates))
-        if case is None or case.indices is None:
-            return (math.nan,) * len(labels)
-        return tuple(rounded(index, point) for index in case.indices.values())
+    _atlas: Atlas[Problem, BaseCase]
 
-    def indices(*positional: Any, **named: Any) -> dict[Hashable, Any]:
+    def __repr__(self) -> str:
+        return f"<indices({', '.join(map(str, self._atlas.parameters))})>"
+
+    def __call__(self, /, *positional: Any, **named: Any) -> Numbers[Any]:
+        symbols, labels = self._atlas.parameters, self._atlas.problem.labels
         given = read_assignment(dict(zip(symbols, positional, strict=False)), named, symbols)
         if len(positional) > len(symbols) or len(given) < len(symbols):
             raise InputError(f"Give one value for each parameter: {', '.join(map(str, symbols)) or 'there are none'}.")
         values = [given[symbol] for symbol in symbols]
-        if not any(isinstance(value, list | tuple) or getattr(value, "shape", ()) for value in values):
-            return dict(zip(labels, at(*values), strict=True))
+        if not any(isinstance(value, list | tuple | range) or getattr(value, "shape", ()) for value in values):
+            return Numbers(zip(labels, self._at(values), strict=True))
         import numpy
 
-        table = numpy.vectorize(
-            lambda *point: numpy.array(at(*point)), signature=",".join(["()"] * len(values)) + "->(n)"
-        )(*values)
-        return {label: table[..., i] for i, label in enumerate(labels)}
+        try:  # a list is not made floats, which would round its long integers
+            arrays = numpy.broadcast_arrays(
+                *(numpy.asarray(x, None if hasattr(x, "dtype") else object) for x in values)
+            )
+        except ValueError:
+            raise InputError("The arrays cannot be broadcast to one shape. Give them equal lengths.") from None
+        table = numpy.full((len(labels), *arrays[0].shape), math.nan)
+        for place in numpy.ndindex(arrays[0].shape):
+            point = [array[place] for array in arrays]
+            if not any(isinstance(x, float | numpy.floating) and math.isnan(x) for x in point):
+                table[(slice(None), *place)] = self._at(point)
+        return Numbers(zip(labels, table, strict=True))
 
-    return indices
+    def _at(self, values: Sequence[Any]) -> list[float]:
+        atlas, problem, numbers = self._atlas, self._atlas.problem, {}
+        if atlas.point:
+            return [to_float(index) for index in (atlas.cases[0].indices or {}).values()]
+        if isinstance(costly := atlas.cases[0].indices, CostlyVector):
+            return costly.floats()
+        for symbol, value in zip(atlas.parameters, values, strict=True):
+            with located(str(symbol)):
+                numbers[symbol] = read_value(value, Scope(closed=True))
+        point = Point(problem.space.ring, [to_fmpq(number) for number in numbers.values()])
+        indices: Sequence[sp.Expr | None] | None = None
+        if (case := atlas.case_at(point)) is not None:
+            indices = None if case.indices is None else list(case.indices.values())
+        elif (edge := problem.on_edge(numbers)) is not None:
+            indices = edge.decide(Point(Ring(()), ())).key.indices
+        return [rounded(index, point) for index in indices or [None] * len(problem.labels)]

@@ -6,6 +6,7 @@ import math
 import pickle
 import signal
 import threading
+from types import SimpleNamespace
 
 import mpmath
 import numpy as np
@@ -16,8 +17,9 @@ from helpers import ROOT, beta, case_at, holds, known_arm, same
 
 import symbolic_pcl as pcl
 from symbolic_pcl import budget, limits, models
-from symbolic_pcl.shown import Vector
+from symbolic_pcl.containers import Vector
 from symbolic_pcl.signs import smt
+from symbolic_pcl.views import rewriting
 
 
 def test_steps_are_those_of_the_paper():
@@ -127,8 +129,10 @@ def test_check_catches_a_corrupted_result():
 
 
 @pytest.mark.parametrize("name", RESULTS)
-def test_results_survive_pickle_and_json(name):
+def test_results_survive_pickle_and_json(name, monkeypatch):
     original = result(name)
+    for module in (budget, rewriting):  # how short a printed formula gets depends on the time that it may take
+        monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: 0.0))
     for copy in (pickle.loads(pickle.dumps(original)), pcl.from_json(original.to_json())):
         assert copy == original
         assert hash(copy) == hash(original)
@@ -226,12 +230,12 @@ def test_nothing_proved_gives_no_indices():
 
 def test_formulas_that_grow_too_large_are_undecided(monkeypatch):
     monkeypatch.setattr(limits, "WORKING_TERMS", 50)
-    assert "give some parameters numbers" in pcl.derive(models.admission_queue(12)).cases[0].reason
+    assert "give some parameters numbers" in pcl.derive(models.admission_queue(24)).cases[0].reason
 
 
 def test_what_z3_cannot_settle_is_undecided(monkeypatch):
     monkeypatch.setattr(smt, "MAX_TERMS", 0)
-    verdict = pcl.prove("x^2 - 2 x y + 2 y^2 + 1 > 0")
+    verdict = pcl.prove("x^2 - 2 x y + 2 y^2 + z^2 + 1 > 0")
     assert verdict.holds is None
     with pytest.raises(pcl.UndecidedError, match="z3"):
         bool(verdict)
@@ -254,8 +258,12 @@ def test_python_work_that_never_checks_the_time_is_stopped():
 
 def test_ctrl_c_is_not_swallowed(monkeypatch):
     monkeypatch.setattr("symbolic_pcl.signs.explore.report_cases", lambda count: signal.raise_signal(signal.SIGINT))
-    with pytest.raises(KeyboardInterrupt):
-        pcl.derive(dense(4, 0))
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            pcl.derive(dense(4, 0))
+    finally:
+        signal.signal(signal.SIGINT, inherited)
 
 
 def test_progress(capsys):
