@@ -4,71 +4,90 @@ from __future__ import annotations
 
 import graphlib
 import itertools
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
-from .. import limits
-from ..budget import checkpoint
-from ..errors import InputError, LimitError, shorten
-from ..notation.reading import as_list, in_order, plain_label, read_labels, require_known
-from ..parts import Label, Labels, counted, listed
-from ..shown import Shown, sentence
-from ..views.pages import Page
-from .families import Family, Function, Listed, Members, Oracle, Precedence, Product, limited, subsets
-
-NONE: Members = frozenset()
-
-
-def read_set(members: Any, ground: Iterable[Hashable], name: str, noun: str = "element") -> Members:
-    """A set of known labels."""
-    items = members if isinstance(members, set | frozenset) else as_list(members)
-    if items is None:
-        raise InputError(f"{name}: got {shorten(repr(members))}. Give a set or a list of {noun}s.")
-    known = dict.fromkeys(ground)
-    return frozenset(require_known(item, known, name, noun) for item in items)
+from ..arguments import Sets
+from ..errors import InputError, shorten
+from ..notation.vectors import as_list, read_labels, require_known
+from ..shown import Shown
+from .families import Function, Listed, Oracle, Precedence, limited
+from .systems import SetSystem
 
 
 class Greedoid(Shown):
     """A family of subsets of a ground set that is a greedoid (Definition 1) and holds the ground set.
 
-    `ground` is the order in which vectors given as sequences are read: rising if the elements are all
-    integers, and otherwise as they were first given.
+    It has the empty set; every other set has an element whose removal leaves a set of the family; and of two sets,
+    the smaller can be extended by an element of the larger. Its sets are those that may have priority. `S in F`
+    tests membership, and `F1 * F2` holds the unions of a set from each. `powerset`, `nested`, `precedence` and
+    `from_oracle` make families without listing them.
 
-    >>> F = Greedoid([[], [0], [0, 1]])
-    >>> {0} in F, {1} in F, F == Greedoid.nested([0, 1])
+    Args:
+        sets: All the sets of the family, each a set or a list of hashable labels.
+
+    Raises:
+        InputError: If an axiom fails. The message names the sets that break it.
+
+    >>> import symbolic_pcl as pcl
+    >>> F = pcl.Greedoid([[], [0], [0, 1]])
+    >>> {0} in F, {1} in F, F == pcl.Greedoid.nested([0, 1])
     (True, False, True)
     """
 
-    def __init__(self, sets: Iterable[Iterable[Hashable]]) -> None:
+    def __init__(self, sets: Sets) -> None:
         given = list(sets) if isinstance(sets, set | frozenset) else as_list(sets)
         if given is None:
             raise InputError(f"family: got {shorten(repr(sets))}. Give a list of sets, such as [[], [0], [0, 1]].")
         members = [read_labels(item, f"family, set {i + 1}") for i, item in enumerate(limited(given, "sets"))]
         ground = dict.fromkeys(label for item in sorted(members, key=len) for label in item)
-        self._set(read_labels(list(ground), "family"), Listed(frozenset(map(frozenset, members))))
+        self._system = SetSystem(read_labels(list(ground), "family"), Listed(frozenset(map(frozenset, members))))
         self.check()
 
-    def _set(self, ground: Sequence[Any], family: Family) -> Greedoid:
-        self._ground = tuple(sorted(ground) if all(isinstance(label, int) for label in ground) else ground)
-        self._family = family
-        return self
-
     @classmethod
-    def _of(cls, ground: Sequence[Any], family: Family) -> Greedoid:
-        return cls.__new__(cls)._set(ground, family)
+    def _of(cls, system: SetSystem) -> Greedoid:
+        greedoid = cls.__new__(cls)
+        greedoid._system = system
+        return greedoid
 
     @property
     def ground(self) -> tuple[Hashable, ...]:
-        return self._ground
+        """The elements, in the order in which vectors given as sequences are read.
+
+        That is rising if they are all integers, and otherwise as they were first given.
+        """
+        return self._system.ground
 
     @classmethod
     def powerset(cls, ground: Iterable[Hashable]) -> Greedoid:
-        """All subsets. They are never listed."""
+        """The greedoid of all subsets, which allows every priority order. Its sets are never listed.
+
+        Args:
+            ground: The elements.
+
+        Returns:
+            The greedoid.
+
+        >>> import symbolic_pcl as pcl
+        >>> {3, 70} in pcl.Greedoid.powerset(range(100))
+        True
+        """
         return cls.precedence(ground, ())
 
     @classmethod
     def nested(cls, order: Iterable[Hashable]) -> Greedoid:
-        """The sets {}, {e_1}, {e_1, e_2}, ... of one order, highest priority first."""
+        """The sets {}, {e_1}, {e_1, e_2}, ... of one order: the threshold policies.
+
+        Args:
+            order: The elements, highest priority first.
+
+        Returns:
+            The greedoid.
+
+        >>> import symbolic_pcl as pcl
+        >>> [sorted(S) for S in pcl.Greedoid.nested([2, 0, 1]).sets()]
+        [[], [2], [0, 2], [0, 1, 2]]
+        """
         if isinstance(order, set | frozenset):
             raise InputError("order: a set has no order. Give a list, highest priority first.")
         labels = read_labels(order, "order")
@@ -76,8 +95,21 @@ class Greedoid(Shown):
 
     @classmethod
     def precedence(cls, ground: Iterable[Hashable], pairs: Iterable[tuple[Hashable, Hashable]]) -> Greedoid:
-        """The sets in which, for each pair (a, b), b appears only with a: a has priority over b."""
-        labels = dict.fromkeys(read_labels(ground, "ground"))
+        """The sets that respect some priorities.
+
+        Args:
+            ground: The elements.
+            pairs: Pairs (a, b), each meaning that a has priority over b: a set holds b only with a. They must not
+                form a cycle.
+
+        Returns:
+            The greedoid.
+
+        >>> import symbolic_pcl as pcl
+        >>> list(pcl.Greedoid.precedence([1, 2, 3], [(1, 2), (1, 3)]).strings())
+        [(1, 2, 3), (1, 3, 2)]
+        """
+        labels = dict.fromkeys(elements := read_labels(ground, "ground"))
         read = []
         for pair in pairs:
             if len(ends := as_list(pair) or []) != 2:
@@ -90,174 +122,91 @@ class Greedoid(Shown):
             graphlib.TopologicalSorter(family.before).prepare()
         except graphlib.CycleError as error:
             raise InputError(f"pairs: they form the cycle {error.args[1]}. Remove one of its pairs.") from None
-        return cls._of(list(labels), family)
+        return cls._of(SetSystem(elements, family))
 
     @classmethod
-    def from_oracle(cls, ground: Iterable[Hashable], contains: Callable[[frozenset[Any]], Any]) -> Greedoid:
-        """The frozensets for which `contains` is true. The axioms are taken on trust until `check` is called."""
+    def from_oracle(cls, ground: Iterable[Hashable], contains: Callable[[frozenset[Any]], object]) -> Greedoid:
+        """The sets that a function accepts. The axioms are taken on trust until `check` is called.
+
+        Args:
+            ground: The elements.
+            contains: A function that takes a frozenset and says whether it is in the family. It must accept the
+                empty set and the ground set.
+
+        Returns:
+            The greedoid.
+
+        >>> import symbolic_pcl as pcl
+        >>> intervals = pcl.Greedoid.from_oracle(range(4), lambda S: not S or max(S) - min(S) < len(S))
+        >>> {1, 2} in intervals, {0, 2} in intervals
+        (True, False)
+        """
         if not callable(contains):
             raise InputError("contains: give a function that takes a frozenset and says whether it is in the family.")
-        greedoid = cls._of(read_labels(ground, "ground"), Oracle(Function(contains)))
-        greedoid._check_ends()
-        return greedoid
+        system = SetSystem(read_labels(ground, "ground"), Oracle(Function(contains)))
+        system.check_ends()
+        return cls._of(system)
 
     def __mul__(self, other: Greedoid) -> Greedoid:
         """The unions of a set from each, as in Assumption 1 (iii)."""
         if not isinstance(other, Greedoid):
             return NotImplemented
-        if shared := in_order(set(self.ground) & set(other.ground)):
-            raise InputError(f"Both greedoids have the element {shared[0]!r}. Give each project labels of its own.")
-        factors = tuple((frozenset(factor.ground), factor._family) for factor in (self, other))
-        return Greedoid._of(self.ground + other.ground, Product(factors))
+        return self._of(self._system * other._system)
 
     def __contains__(self, members: Iterable[Hashable]) -> bool:
-        chosen = frozenset(map(plain_label, members))
-        return chosen.issubset(self.ground) and self._family.contains(chosen, NONE)
+        return members in self._system
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Greedoid) or set(self.ground) != set(other.ground):
-            return False
-        return self._family == other._family or all(
-            members in second for first, second in ((self, other), (other, self)) for members in first._all_sets()
-        )
+        return isinstance(other, Greedoid) and self._system == other._system
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.ground))
+        return hash(self._system)
 
-    def _extensions(self, members: Members) -> list[Hashable]:
-        return [e for e in self.ground if e not in members and self._family.contains(members | {e}, NONE)]
+    def sets(self) -> Iterator[frozenset[Hashable]]:
+        """The sets of the family, smallest first.
 
-    def sets(self) -> Iterator[frozenset[Any]]:
-        """The sets of the family, lazily, smallest first."""
-        level = [NONE]
-        yield NONE
-        while level:
-            larger: dict[Members, None] = {}
-            for members in level:
-                checkpoint()
-                for found in (members | {e} for e in self._extensions(members)):
-                    if found not in larger:
-                        larger[found] = None
-                        yield found
-            level = list(larger)
+        Returns:
+            A lazy iterator of frozensets.
 
-    def _all_sets(self) -> list[Members]:
-        return limited(self.sets(), "sets of the family")
+        >>> import symbolic_pcl as pcl
+        >>> [sorted(S) for S in pcl.Greedoid.powerset([1, 2]).sets()]
+        [[], [1], [2], [1, 2]]
+        """
+        return self._system.sets()
 
-    def strings(self) -> Iterator[tuple[Any, ...]]:
-        """The full ordered strings (Definition 2), lazily: the priority orders that the family allows."""
-        pending: list[tuple[Hashable, ...]] = [()]
-        while pending:
-            string = pending.pop()
-            if len(string) == len(self.ground):
-                yield string
-            pending += [(*string, e) for e in reversed(self._extensions(frozenset(string)))]
+    def strings(self) -> Iterator[tuple[Hashable, ...]]:
+        """The full ordered strings (Definition 2): the orders of all elements whose beginnings are in the family.
 
-    def _read_order(self, order: Any, *, any_order: bool = False) -> tuple[Hashable, ...]:
-        """An order of all the elements: a full ordered string, unless `any_order`."""
-        labels = read_labels(order, "order")
-        if missing := in_order(set(self.ground) - read_set(labels, self.ground, "order")):
-            raise InputError(f"order: {missing[0]!r} is missing. List every element, highest priority first.")
-        for size in range(0 if any_order else len(labels)):
-            if labels[:size] not in self:
-                raise InputError(
-                    f"order: its beginning {self._show(labels[:size])} is not in the family. Take an order from "
-                    "strings()."
-                )
-        return labels
+        Returns:
+            A lazy iterator of tuples, each with the highest priority first.
 
-    def _without(self, optional: Members) -> Callable[[Members], bool]:
-        """Membership once some elements are left out of every set."""
-        return lambda members: self._family.contains(members, optional)
-
-    def _restricted(self, kept: Iterable[Hashable]) -> Greedoid:
-        """The intersections of the sets with some of the elements."""
-        chosen = frozenset(kept)
-        if len(chosen) == len(self.ground):
-            return self
-        family = Oracle(Function(self._without(frozenset(self.ground) - chosen)))
-        return Greedoid._of([e for e in self.ground if e in chosen], family)
-
-    def _factors(self) -> list[Greedoid]:
-        factors = self._family.factors if isinstance(self._family, Product) else ()
-        return [Greedoid._of([e for e in self.ground if e in ground], family) for ground, family in factors]
-
-    def _labels(self, members: Iterable[Hashable]) -> Labels:
-        chosen = set(members)
-        return Labels(tuple(e for e in self.ground if e in chosen))
-
-    def _show(self, members: Iterable[Hashable]) -> str:
-        return sentence(self._labels(members))
-
-    def _check_ends(self) -> None:
-        for members, name in ((NONE, "the empty set"), (frozenset(self.ground), "the set of all elements")):
-            if members not in self:
-                raise InputError(
-                    f"The family lacks {name}, {self._show(members)}, which a greedoid here must have. Add it."
-                )
+        >>> import symbolic_pcl as pcl
+        >>> list(pcl.Greedoid.powerset([1, 2]).strings())
+        [(1, 2), (2, 1)]
+        """
+        return self._system.strings()
 
     def check(self) -> None:
-        """Check the axioms of Definition 1, and raise an error that names the sets that break one.
+        """Check the axioms of Definition 1.
 
-        A listed family is checked when it is made, and the other kinds hold by construction, except for
-        an oracle: checking one asks it about every subset.
+        A listed family is checked when it is made, and the other kinds hold by construction, except for an oracle:
+        checking one asks it about every subset.
+
+        Raises:
+            InputError: If an axiom fails. The message names the sets that break it.
+
+        >>> import symbolic_pcl as pcl
+        >>> pcl.Greedoid.from_oracle([1, 2], lambda S: len(S) != 1).check()
+        Traceback (most recent call last):
+        symbolic_pcl.errors.InputError: The family is not a greedoid: no element can be removed from {1, 2} ...
         """
-        self._check_ends()
-        for factor in self._factors():
-            factor.check()
-        if isinstance(self._family, Listed):
-            self._check_sets(self._family.sets)
-        elif isinstance(self._family, Oracle):
-            if 2 ** len(self.ground) > limits.ENUMERATED:
-                raise LimitError(
-                    f"Checking an oracle needs all subsets, and there are more than {limits.ENUMERATED:,}. Check a "
-                    "smaller case."
-                )
-            self._check_sets(frozenset(members for members in subsets(self.ground) if members in self))
+        self._system.check()
 
-    def _check_sets(self, sets: frozenset[Members]) -> None:
-        rank = {e: i for i, e in enumerate(self.ground)}
-        levels: dict[int, list[Members]] = {}
-        for members in sorted(sets, key=lambda members: (len(members), sorted(rank[e] for e in members))):
-            levels.setdefault(len(members), []).append(members)
-            if members and not any(members - {e} in sets for e in members):
-                raise self._inaccessible(members)
-        for size, level in levels.items():
-            for small in level:
-                extensions = {e for e in self.ground if e not in small and small | {e} in sets}
-                if len(extensions) + size < len(self.ground):
-                    for large in levels.get(size + 1, ()):
-                        if not large & extensions:
-                            raise InputError(
-                                f"The family is not a greedoid: no element of {self._show(large)} extends "
-                                f"{self._show(small)} "
-                                "to a set of the family (Definition 1 (iii)). Add such a set, or remove one of the two."
-                            )
 
-    def _inaccessible(self, members: Iterable[Hashable]) -> InputError:
-        return InputError(
-            f"The family is not a greedoid: no element can be removed from {self._show(members)} to leave a set "
-            "of the family (Definition 1 (ii)). Add such a set, or remove this one."
-        )
+def system_of(greedoid: Greedoid) -> SetSystem:
+    return greedoid._system
 
-    def _write(self, page: Page) -> None:
-        family, ground = self._family, Labels(self.ground)
-        if not isinstance(family, Precedence):
-            shown = list(itertools.islice(self.sets(), 17)) if page.abridge else self._all_sets()
-            cut = page.abridge and len(shown) > 16
-            page.printer.abridged |= cut
-            page.line(
-                "The greedoid on ",
-                ground,
-                " with the sets ",
-                *listed([self._labels(s)] for s in (shown[:16] if cut else shown)),
-                ", ..." if cut else "",
-            )
-        elif not family.pairs:
-            page.line("The greedoid of all subsets of ", ground, ".")
-        elif len(strings := list(itertools.islice(self.strings(), 2))) == 1:
-            page.line("The greedoid of the nested sets of the order ", Labels(strings[0], "()"), ".")
-        else:
-            page.line("The greedoid on ", ground, f" with {counted(len(family.pairs), 'precedence')}:")
-            for first, second in page.some(family.pairs, 12):
-                page.line(Label(first), " before ", Label(second), indent=True)
+
+def to_greedoid(system: SetSystem) -> Greedoid:
+    """A system that is known to be a greedoid, as users get it."""
+    return Greedoid._of(system)
