@@ -4,25 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
-from ..algebra.names import Scope
 from ..algebra.rings import Ratio, add_terms
 from ..budget import Exhausted, at_most
 from ..errors import InputError
-from ..notation.reading import read_vector
+from ..notation.scope import Scope
+from ..notation.vectors import read_vector
 from ..parts import Label, Named
 from ..signs.conditions import NONNEGATIVE, POSITIVE, Constraint, either, relation
-from ..signs.domain import defined
+from ..signs.domain import Domain
 from ..signs.verdict import Claim, judge
 from .families import Members, limited
+from .weighting import Weighting
 
-if TYPE_CHECKING:
-    from .weighted import WeightedGreedoid
-
-Weights = Callable[[Members], Mapping[Hashable, Ratio]]
+Rows = Callable[[Members], Mapping[Hashable, Ratio]]
 MERGED_ORDERS = 24
 
 
@@ -30,7 +28,7 @@ def prefixes(order: Sequence[Hashable]) -> list[Members]:
     return [frozenset(order[: size + 1]) for size in range(len(order))]
 
 
-def primal(order: Sequence[Hashable], weights: Weights, b: Callable[[Members], Ratio]) -> dict[Hashable, Ratio]:
+def primal(order: Sequence[Hashable], weights: Rows, b: Callable[[Members], Ratio]) -> dict[Hashable, Ratio]:
     """The solution x(e) of (7)."""
     x: dict[Hashable, Ratio] = {}
     for e, members in zip(order, prefixes(order), strict=True):
@@ -41,7 +39,7 @@ def primal(order: Sequence[Hashable], weights: Weights, b: Callable[[Members], R
     return x
 
 
-def dual(order: Sequence[Hashable], weights: Weights, costs: Mapping[Hashable, Ratio]) -> dict[Members, Ratio]:
+def dual(order: Sequence[Hashable], weights: Rows, costs: Mapping[Hashable, Ratio]) -> dict[Members, Ratio]:
     """The solution y(e) of (12), from the whole ground set down."""
     y: dict[Members, Ratio] = {}
     rest = dict(costs)
@@ -52,14 +50,14 @@ def dual(order: Sequence[Hashable], weights: Weights, costs: Mapping[Hashable, R
     return y
 
 
-def positivity(weighted: WeightedGreedoid, weights: Mapping[Members, Mapping[Hashable, sp.Expr]]) -> list[Claim]:
+def positivity(weighting: Weighting, weights: Mapping[Members, Mapping[Hashable, sp.Expr]]) -> list[Claim]:
     """The claims of (5) for some sets."""
     return [
         Claim(
             weight,
             POSITIVE,
             (members, e),
-            ("The weight ", Named("A", Label(e), weighted.greedoid._labels(members)), " is not positive."),
+            ("The weight ", Named("A", Label(e), weighting.system.labels(members)), " is not positive."),
         )
         for members, row in weights.items()
         for e, weight in row.items()
@@ -76,24 +74,36 @@ def fresh_symbols(letter: str, labels: Sequence[Hashable], scope: Scope) -> tupl
     raise InputError(f"The names {letter}_e are in use as parameters. Pass symbols of your own.")
 
 
-def feasible_costs(weighted: WeightedGreedoid, order: Sequence[Hashable] | None, costs: Any) -> sp.Basic:
-    greedoid = weighted.greedoid
-    orders = limited(greedoid.strings(), "full ordered strings") if order is None else [greedoid._read_order(order)]
+def feasible_costs(weighting: Weighting, order: Sequence[Hashable] | None, costs: Any) -> sp.Basic:
+    system = weighting.system
+    orders = limited(system.strings(), "full ordered strings") if order is None else [system.read_order(order)]
     sets = dict.fromkeys(members for string in orders for members in prefixes(string))
     for members in sets:
-        weighted._weights(members)
-    scope = weighted._scope_with(costs)
-    costs = fresh_symbols("C", greedoid.ground, scope) if costs is None else costs
-    vector = read_vector(costs, greedoid.ground, scope, "costs", noun="element")
-    weights = {members: weighted._weights_in(members, scope) for members in sets}
-    domain = weighted._domain(scope, defined(*vector))
-    if not (verdict := judge(domain, positivity(weighted, weights), ["the weights are positive (5)"])):
+        weighting.of(members)
+    scope = weighting.scope_with(costs)
+    costs = fresh_symbols("C", system.ground, scope) if costs is None else costs
+    vector = read_vector(costs, system.ground, scope, "costs", noun="element")
+    weights = {members: weighting.within(members, scope) for members in sets}
+    domain = weighting.domain(scope)
+    if not (verdict := judge(domain, positivity(weighting, weights), ["the weights are positive (5)"])):
         raise InputError(f"The region needs positive weights. Add assumptions that make them so.\n{verdict!r}")
 
+    region = _region(domain, orders, weights, dict(zip(system.ground, vector, strict=True)))
+    assumed = Domain.of(scope.symbols, weighting.given(scope)).space()
+    return sp.And(assumed.describe(assumed.cells((domain.constraints,))), region)
+
+
+def _region(
+    domain: Domain,
+    orders: Sequence[Sequence[Hashable]],
+    weights: Mapping[Members, Mapping[Hashable, sp.Expr]],
+    costs: Mapping[Hashable, sp.Expr],
+) -> sp.Basic:
+    """Where the dual values of some order are not negative, within a domain that has no poles."""
     space = domain.space()
     ring = space.ring
     ratios = {members: {e: ring.ratio(weight) for e, weight in row.items()} for members, row in weights.items()}
-    given = dict(zip(greedoid.ground, map(ring.ratio, vector), strict=True))
+    given = {e: ring.ratio(cost) for e, cost in costs.items()}
     rises = [list(dual(string, ratios.__getitem__, given).values())[1:] for string in orders]
     numerators = [[y.over(space.clearing(y.den)) for y in row] for row in rises]
     if len(orders) <= MERGED_ORDERS:

@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from ..errors import InputError
 from ..parts import EQUALS, Label, Named, Part, listed
 from ..signs.conditions import ZERO
-from ..signs.verdict import Claim, Values, Verdict, judge
+from ..signs.verdict import Claim, Values, Verdict, Wording, judge
 from .families import Members
-from .greedoid import read_set
-
-if TYPE_CHECKING:
-    from .weighted import WeightedGreedoid
+from .systems import read_set
+from .weighting import Weighting
 
 
-def read_parts(weighted: WeightedGreedoid, parts: Iterable[Iterable[Hashable]]) -> list[Members]:
-    ground = weighted.greedoid.ground
+def read_parts(weighting: Weighting, parts: Iterable[Iterable[Hashable]]) -> list[Members]:
+    ground = weighting.system.ground
     blocks = [read_set(part, ground, "parts") for part in parts]
     for e in ground:
         if (count := sum(e in block for block in blocks)) != 1:
@@ -27,38 +24,39 @@ def read_parts(weighted: WeightedGreedoid, parts: Iterable[Iterable[Hashable]]) 
     return blocks
 
 
-def check(weighted: WeightedGreedoid, parts: Iterable[Iterable[Hashable]]) -> Verdict:
+def check(weighting: Weighting, parts: Iterable[Iterable[Hashable]]) -> Verdict:
     """The witness is a set that breaks (iii), or the pair (set, element) that breaks (iv).
 
     (ii) needs no check: it follows from (iii), since the whole is a greedoid.
     """
-    greedoid, blocks = weighted.greedoid, read_parts(weighted, parts)
+    system, blocks = weighting.system, read_parts(weighting, parts)
     statement: list[Part] = [
         "Assumption 1 holds for the parts ",
-        *listed([greedoid._labels(block)] for block in blocks),
+        *listed([system.labels(block)] for block in blocks),
     ]
-    sets = greedoid._all_sets()
+    sets = system.all_sets()
     known = set(sets)
     for block in blocks:
         for trace in dict.fromkeys(members & block for members in sets):
             for wanted in dict.fromkeys((members - block) | trace for members in sets):
                 if wanted not in known:
-                    failure = ("The family lacks ", greedoid._labels(wanted), ", a union of sets of the parts (iii).")
+                    failure = ("The family lacks ", system.labels(wanted), ", a union of sets of the parts (iii).")
                     return Verdict(
                         False,
-                        weighted.domain,
+                        weighting.domain().condition,
                         sp.false,
                         Values({}),
                         wanted,
-                        _statement=tuple(statement),
-                        _failure=failure,
+                        _wording=Wording(tuple(statement), failure),
                     )
+    scope = weighting.scope_with()
+    weights = {members: weighting.within(members, scope) for members in sets}
     claims = []
     for members in sets:
         for block in blocks:
-            for e, alone in weighted._weights(members & block).items():
-                if (weight := weighted._weights(members)[e]) != alone:
-                    names = [Named("A", Label(e), greedoid._labels(s)) for s in (members, members & block)]
+            for e, alone in weights[members & block].items():
+                if (weight := weights[members][e]) != alone:
+                    names = [Named("A", Label(e), system.labels(s)) for s in (members, members & block)]
                     differs = (names[0], EQUALS, weight, " is not ", names[1], EQUALS, alone, " (iv).")
                     claims.append(Claim(weight - alone, ZERO, (members, e), differs))
-    return judge(weighted._domain(), claims, statement)
+    return judge(weighting.domain(scope), claims, statement)

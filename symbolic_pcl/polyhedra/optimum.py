@@ -3,47 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
 from ..algebra.rings import Ratio
 from ..budget import checkpoint
-from ..cases.case import Case
+from ..cases.case import Cases
 from ..cases.problem import UNDECIDED, Answer, NewSymbol
-from ..cases.result import Result
-from ..files import encoding as storage
+from ..containers import Vector
 from ..parts import Label, Named
-from ..shown import Vector
 from ..signs.conditions import NEGATIVE, NONNEGATIVE
 from ..signs.domain import defined
 from ..signs.explore import Outcome
 from ..signs.points import Point
 from ..signs.space import Need
-from ..views.pages import Page
-from .costs import dual, primal
+from .bounds import Bounds
+from .costs import dual, prefixes, primal
 from .families import Members
 from .run import GreedyProblem
-
-if TYPE_CHECKING:
-    from .polytope import GreedoidPolytope
+from .trace import AdaptiveResult, Case
 
 
 class LinearProgram(GreedyProblem):
-    headlines: Mapping[str, str] = {
+    verdicts: Mapping[str, str] = {
         "optimal": "optimal, at a priority vertex",
         "infeasible": "no optimum claimed: the costs are outside the feasible cost region, or a weight is not positive",
         "not-extended": "no optimum claimed: the vertex of the greedy order is not in the polytope",
         UNDECIDED: "undecided",
     }
 
-    def __init__(self, polytope: GreedoidPolytope, costs: Any, trusted: bool) -> None:
-        self.polytope, self.trusted = polytope, trusted
+    def __init__(self, bounds: Bounds, costs: Any, trusted: bool) -> None:
+        self.bounds, self.trusted = bounds, trusted
         self.reached: dict[Members, sp.Expr] = {}
-        self.sets = [] if trusted else polytope.weighted.greedoid._all_sets()[1:]
-        super().__init__(polytope.weighted, costs, polytope._own)
+        self.sets = [] if trusted else bounds.system.all_sets()[1:]
+        super().__init__(bounds.weighting, costs, bounds.own)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -51,15 +47,18 @@ class LinearProgram(GreedyProblem):
 
     def data(self) -> list[sp.Expr]:
         for members in self.sets:
-            self.reached.setdefault(members, self.polytope._b(members, self.scope))
-        weights = (
-            weight for members in self.sets for weight in self.weighted._weights_in(members, self.scope).values()
-        )
+            self.reached.setdefault(members, self.bounds.b(members, self.scope))
+        weights = (weight for members in self.sets for weight in self.weighting.within(members, self.scope).values())
         return [*super().data(), *self.reached.values(), *weights]
+
+    def reach(self, order: Sequence[Hashable]) -> None:
+        """Take in b on the sets of an order, as a stored run had: their poles are outside its domain."""
+        for members in prefixes(order):
+            self.reached.setdefault(members, self.bounds.b(members, self.scope))
 
     def b(self, members: Members) -> Ratio:
         if members not in self.reached:
-            self.reached[members] = self.polytope._b(members, self.scope)
+            self.reached[members] = self.bounds.b(members, self.scope)
             if not set(defined(self.reached[members])).issubset(self.domain.constraints) and not self.values:
                 raise NewSymbol
         return self.space.ring.ratio(self.put(self.reached[members]))
@@ -71,6 +70,7 @@ class LinearProgram(GreedyProblem):
         if answer.order is None:
             return outcome
         x = primal(answer.order, self.weights, self.b)
+        self.require_current()
         slacks: list[tuple[Any, Ratio]] = (
             [] if self.trusted else [((Named("x", Label(e)),), value) for e, value in x.items()]
         )
@@ -79,7 +79,7 @@ class LinearProgram(GreedyProblem):
             slack = Ratio(-(b := self.b(members)).num, b.den)
             for e, weight in self.weights(members).items():
                 slack += weight * x[e]
-            slacks.append((("the slack of ", self.weighted.greedoid._labels(members)), slack))
+            slacks.append((("the slack of ", self.weighting.system.labels(members)), slack))
         needs = list(outcome.needs)
         for name, slack in slacks:
             den = self.space.clearing(slack.den)
@@ -104,24 +104,20 @@ class LinearProgram(GreedyProblem):
             write(value),
         )
 
-    def write_model(self, page: Page) -> None:
-        super().write_model(page)
-        page.line("Their sum, weighted by ", Named("x"), ", is minimized.")
-        if not self.trusted and not self.values:
-            self.polytope._write_constraints(page)
-
 
 @dataclass(frozen=True, repr=False)
 class OptimumCase(Case):
     """A case of `minimize`. `vertex`, `dual` and `value` are None where no optimum is claimed."""
 
+    _problem: LinearProgram = field(compare=False)
+
     @cached_property
-    def _solution(self) -> tuple[Any, Any, Any]:
-        assert isinstance(self._problem, LinearProgram)
+    def _solution(self) -> tuple[Vector | None, Vector | None, sp.Expr | None]:
         return (None, None, None) if self.order is None else self._problem.solution(self.order)
 
     @property
     def vertex(self) -> Vector | None:
+        """The optimal point on this case."""
         return self._solution[0]
 
     @property
@@ -131,24 +127,35 @@ class OptimumCase(Case):
 
     @property
     def value(self) -> sp.Expr | None:
+        """The least cost (21) on this case."""
         return self._solution[2]
 
-    def _write_answer(self, page: Page) -> None:
-        if self.vertex is not None and self.dual is not None:
-            page.formulas([self.value], lambda value: (Named("Z"), value))
-            self.vertex._write(page)
-            self.dual._write(page)
-        super()._write_answer(page)
+
+class OptimumCases(Cases[OptimumCase]):
+    item = OptimumCase
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Optimum(Result):
-    """The result of `minimize`. A case's verdict is "optimal", "infeasible", "not-extended" or "undecided".
+class Optimum(AdaptiveResult[LinearProgram, OptimumCase]):
+    """The solution of LP (9) over a domain, as `GreedoidPolytope.minimize` gives it.
 
-    `vertex`, `dual` and `value` cover the region `optimal`, and raise an error if it is empty.
+    A case's verdict is "optimal"; "infeasible", if the costs are outside the feasible region or a weight is not
+    positive; "not-extended", if the greedy vertex is outside the polytope; or "undecided". `vertex`, `dual` and
+    `value` cover the region `optimal`, and raise an error if it is empty.
+
+    Attributes:
+        cases: The cases, which partition the domain. Each has its own `vertex`, `dual` and `value`.
+
+    >>> import symbolic_pcl as pcl
+    >>> W = pcl.WeightedGreedoid(pcl.Greedoid.powerset([1, 2]), lambda e, S: 1)
+    >>> P = pcl.GreedoidPolytope(W, lambda S: len(S) ** 2)
+    >>> P.minimize(["c", 1]).value
+    Piecewise((3*c + 1, c <= 1), (c + 3, c > 1))
     """
 
-    _case = OptimumCase
+    cases: OptimumCases
+    _cases = OptimumCases
+    _irrational = False
     _passing = ("optimal", "not-extended")
 
     def _optimal(self) -> list[Any]:
@@ -159,24 +166,26 @@ class Optimum(Result):
     @cached_property
     def optimal(self) -> sp.Basic:
         """Where an optimum is proved."""
-        return self._where([case for case in self.cases if case.verdict == "optimal"])
+        return self._atlas.where("optimal")
 
     @cached_property
     def vertex(self) -> Vector:
+        """The optimal point: each element's coordinate, as a Piecewise if it varies between cases."""
         return Vector.of(
-            "x", {e: self._merged([(case, case.vertex[e]) for case in self._optimal()]) for e in self._problem.labels}
+            "x",
+            {e: self._atlas.merged([(case, case.vertex[e]) for case in self._optimal()]) for e in self._problem.labels},
         )
 
     @cached_property
     def dual(self) -> Vector:
+        """The dual solution y^S (12), by set. It is 0 for the sets that are left out."""
         cases = self._optimal()
         sets = dict.fromkeys(members for case in cases for members in case.dual)
-        return Vector.of("y", {s: self._merged([(case, case.dual.get(s, sp.S.Zero)) for case in cases]) for s in sets})
+        return Vector.of(
+            "y", {s: self._atlas.merged([(case, case.dual.get(s, sp.S.Zero)) for case in cases]) for s in sets}
+        )
 
     @cached_property
     def value(self) -> sp.Expr:
-        return self._merged([(case, case.value) for case in self._optimal()])
-
-    def to_json(self) -> str:
-        """The result and its data as JSON with exact values, which `from_json` reads. It lists the family."""
-        return storage.dump(self, "optimum", storage.dump_greedy(self._problem))
+        """The least cost (21), as a Piecewise if its formula varies between cases."""
+        return self._atlas.merged([(case, case.value) for case in self._optimal()])

@@ -2,151 +2,153 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from ..algebra.names import Scope
-from ..algebra.rings import Ratio
-from ..errors import InputError, known_keywords, shorten
-from ..notation.reading import located, read_value, read_vector, symbols_in
-from ..parts import COMPARISONS, PLUS, Label, Labels, Math, Named, Part, listed
-from ..shown import Shown, Vector, Vectors
-from ..signs.conditions import NONNEGATIVE, ZERO
-from ..signs.verdict import Claim, Verdict, judge, write_domain
-from ..views.pages import Page
-from .costs import fresh_symbols, positivity, prefixes, primal
-from .families import Function, Members, limited
-from .greedoid import read_set
+from .. import registry
+from ..arguments import Entries
+from ..cases.partition import solve
+from ..containers import Vector, Vectors
+from ..errors import known_keywords
+from ..notation.vectors import read_vector
+from ..parts import listed
+from ..shown import Shown
+from ..signs.verdict import Verdict, judge
+from .bounds import Bounds, Sides
+from .costs import fresh_symbols, positivity
+from .families import limited
 from .optimum import LinearProgram, Optimum
-from .weighted import WeightedGreedoid, read_table
+from .weighted import WeightedGreedoid, weighting_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+if TYPE_CHECKING:
+    pass
 
 
 class GreedoidPolytope(Shown):
-    """The x >= 0 with sum of A_e^S x_e over S at least b(S) for each set S, and equal for the ground set.
+    """The polytope P(A, b) of (8).
 
-    `b` is a function of a frozenset, or a mapping from sets.
+    It holds the x >= 0 for which the sum of A_e^S x_e over S is at least b(S) for each set S of the family, and
+    equal to it for the ground set.
 
-    >>> from symbolic_pcl import Greedoid
-    >>> P = GreedoidPolytope(WeightedGreedoid(Greedoid.powerset([1, 2]), lambda e, S: 1), lambda S: len(S) ** 2)
+    Args:
+        weighted: The `WeightedGreedoid` that gives the sets and the weights A.
+        b: A function of a frozenset, or a mapping from sets, to numbers or formulas.
+
+    >>> import symbolic_pcl as pcl
+    >>> W = pcl.WeightedGreedoid(pcl.Greedoid.powerset([1, 2]), lambda e, S: 1)
+    >>> P = pcl.GreedoidPolytope(W, lambda S: len(S) ** 2)
     >>> dict(P.vertex([2, 1])), P.minimize([5, 7]).value
     ({1: 3, 2: 1}, 22)
     """
 
-    def __init__(self, weighted: WeightedGreedoid, b: Callable[[frozenset[Any]], Any] | Mapping[Any, Any]) -> None:
-        if not isinstance(weighted, WeightedGreedoid):
-            raise InputError(f"got a {type(weighted).__name__}. Give a WeightedGreedoid(greedoid, weights).")
-        if not (isinstance(b, Mapping) or callable(b)):
-            raise InputError(f"b: got {shorten(repr(b))}. Give a function of a set, or a mapping from sets.")
-        self._weighted, self._greedoid = weighted, weighted.greedoid
-        self._given = read_table(b, self._greedoid, "b") if isinstance(b, Mapping) else Function(b)
-        visited = self._greedoid._all_sets() if isinstance(b, Mapping) else [frozenset(self._greedoid.ground)]
-        raw = [self._raw(members) for members in visited]
-        self._own = symbols_in(raw)
-        scope = self._scope()
-        if any(self._b(members, scope) != 0 for members in visited if not members):
-            raise InputError("b: the empty set has no constraint. Leave it out, or give it 0.")
-        for members in visited:
-            self._b(members, scope)
+    def __init__(self, weighted: WeightedGreedoid, b: Sides) -> None:
+        self._weighted, self._bounds = weighted, Bounds(weighting_of(weighted), b)
 
     @property
     def weighted(self) -> WeightedGreedoid:
+        """The sets and their weights."""
         return self._weighted
 
-    def _raw(self, members: Members) -> Any:
-        if isinstance(self._given, Function):
-            return self._given.call(members) if members else 0
-        if members and members not in self._given:
-            raise InputError(f"b: there is no value for {self._greedoid._show(members)}. Give one for each set.")
-        return self._given.get(members, 0)
+    def b(self, S: Iterable[Hashable]) -> sp.Expr:
+        """The right-hand side of one set's constraint.
 
-    def _scope(self, *values: Any) -> Scope:
-        return self.weighted._scope_with(self._own, *values)
+        Args:
+            S: A set of the family.
 
-    def _b(self, members: Members, scope: Scope) -> sp.Expr:
-        with located(f"b({self._greedoid._show(members)})"):
-            return read_value(self._raw(members), scope)
+        Returns:
+            b(S), as a SymPy expression.
 
-    def b(self, S: Any) -> sp.Expr:
-        """The right-hand side of one set's constraint."""
-        members = read_set(S, self._greedoid.ground, "S")
-        self.weighted.weights(members)
-        return self._b(members, self._scope())
+        >>> import symbolic_pcl as pcl
+        >>> W = pcl.WeightedGreedoid(pcl.Greedoid.powerset([1, 2]), lambda e, S: 1)
+        >>> P = pcl.GreedoidPolytope(W, lambda S: len(S) ** 2)
+        >>> P.b({1, 2})
+        4
+        """
+        return self._bounds.b(self._bounds.weighting.read_member(S), self._bounds.scope())
 
-    def _slacks(self, x: Mapping[Hashable, sp.Expr], scope: Scope) -> list[tuple[Any, sp.Expr, str, sp.Expr]]:
-        """Each constraint of (8) at x: what it belongs to, its left side, its relation and its right side."""
-        rows: list[tuple[Any, sp.Expr, str, sp.Expr]] = []
-        for members in self._greedoid._all_sets()[1:]:
-            left = sp.Add(*(weight * x[e] for e, weight in self.weighted._weights_in(members, scope).items()))
-            rows.append((members, left, "==" if len(members) == len(x) else ">=", self._b(members, scope)))
-        return rows + [(e, value, ">=", sp.S.Zero) for e, value in x.items()]
+    def constraints(self, x: Entries | None = None) -> tuple[sp.Rel, ...]:
+        """The constraints (8). It lists the family.
 
-    def constraints(self, x: Any = None) -> tuple[sp.Rel, ...]:
-        """The constraints (8), in the symbols `x_e` unless `x` gives others. It lists the family."""
-        scope = self._scope(x)
-        ground = self._greedoid.ground
+        Args:
+            x: A formula for each coordinate. The default is the symbols `x_e`.
+
+        Returns:
+            SymPy relations: one for each set but the empty one, and then x_e >= 0 for each element.
+
+        >>> import symbolic_pcl as pcl
+        >>> W = pcl.WeightedGreedoid(pcl.Greedoid.powerset([1, 2]), lambda e, S: 1)
+        >>> P = pcl.GreedoidPolytope(W, lambda S: len(S) ** 2)
+        >>> P.constraints()
+        (x_1 >= 1, x_2 >= 1, Eq(x_1 + x_2, 4), x_1 >= 0, x_2 >= 0)
+        """
+        scope = self._bounds.scope(x)
+        ground = self._bounds.system.ground
         names = (
             read_vector(x, ground, scope, "x", noun="element") if x is not None else fresh_symbols("x", ground, scope)
         )
-        rows = self._slacks(dict(zip(ground, names, strict=True)), scope)
+        rows = self._bounds.slacks(dict(zip(ground, names, strict=True)), scope)
         return tuple(sp.Rel(left, right, op, evaluate=False) for _, left, op, right in rows)
 
-    def _vertices(self, orders: Sequence[Sequence[Hashable]], scope: Scope) -> list[Vector]:
-        sets = dict.fromkeys(members for order in orders for members in prefixes(order))
-        weights = {members: self.weighted._weights_in(members, scope) for members in sets}
-        b = {members: self._b(members, scope) for members in sets}
-        space = self.weighted._domain(scope).space()
-        ring = space.ring
-        ratios: dict[Members, dict[Hashable, Ratio]] = {
-            s: {e: ring.ratio(w) for e, w in row.items()} for s, row in weights.items()
-        }
-        try:
-            solved = [primal(order, ratios.__getitem__, lambda members: ring.ratio(b[members])) for order in orders]
-        except ZeroDivisionError:
-            raise InputError("A weight is zero, so (7) has no unique solution. Give positive weights (5).") from None
-        return [Vector.of("x", {e: space.write(x[e]) for e in self._greedoid.ground}) for x in solved]
-
     def vertex(self, order: Sequence[Hashable]) -> Vector:
-        """The solution x(e) of (7) for a full ordered string: an extreme point if it is in the polytope (Lemma 1)."""
-        return self._vertices([self._greedoid._read_order(order)], self._scope())[0]
+        """The solution of (7), which makes tight the constraint of each beginning of an order.
+
+        It is an extreme point if it is in the polytope (Lemma 1).
+
+        Args:
+            order: A full ordered string, highest priority first.
+
+        Returns:
+            A mapping from each element to its coordinate.
+
+        >>> import symbolic_pcl as pcl
+        >>> W = pcl.WeightedGreedoid(pcl.Greedoid.powerset([1, 2]), lambda e, S: 1)
+        >>> P = pcl.GreedoidPolytope(W, lambda S: len(S) ** 2)
+        >>> dict(P.vertex([1, 2]))
+        {1: 1, 2: 3}
+        """
+        return self._bounds.vertices([self._bounds.system.read_order(order)], self._bounds.scope())[0]
 
     def vertices(self) -> Vectors:
-        """The vertex of every full ordered string. It lists them all."""
-        orders = limited(self._greedoid.strings(), "full ordered strings")
-        return Vectors(dict(zip(orders, self._vertices(orders, self._scope()), strict=True)))
+        """The solution of (7) for every full ordered string. It lists them all.
 
-    def _claims(
-        self, x: Mapping[Hashable, sp.Expr], scope: Scope, order: tuple[Hashable, ...] | None = None
-    ) -> list[Claim]:
-        claims = []
-        point: list[Part] = ["It"] if order is None else ["The vertex of ", Labels(order, "()")]
-        for owner, left, op, right in self._slacks(x, scope):
-            is_set = isinstance(owner, frozenset) and owner not in x
-            name: list[Part] = (
-                ["the constraint of ", self._greedoid._labels(owner)]
-                if is_set
-                else [Named("x", Label(owner)), COMPARISONS[">="], sp.S.Zero]
-            )
-            claims.append(
-                Claim(
-                    left - right,
-                    ZERO if op == "==" else NONNEGATIVE,
-                    owner if order is None else (order, owner),
-                    (*point, " breaks ", *name, "."),
-                )
-            )
-        return claims
+        Returns:
+            A mapping from each order to its `vertex`.
 
-    def contains(self, x: Any) -> Verdict:
-        """Whether a point is in the polytope. The witness is the set or element whose constraint fails."""
-        scope, ground = self._scope(x), self._greedoid.ground
+        >>> import symbolic_pcl as pcl
+        >>> W = pcl.WeightedGreedoid(pcl.Greedoid.powerset([1, 2]), lambda e, S: 1)
+        >>> P = pcl.GreedoidPolytope(W, lambda S: len(S) ** 2)
+        >>> {order: list(x.values()) for order, x in P.vertices().items()}
+        {(1, 2): [1, 3], (2, 1): [3, 1]}
+        """
+        orders = limited(self._bounds.system.strings(), "full ordered strings")
+        return Vectors(dict(zip(orders, self._bounds.vertices(orders, self._bounds.scope()), strict=True)))
+
+    def contains(self, x: Entries) -> Verdict:
+        """Whether a point is in the polytope, for all values of the parameters. It lists the family.
+
+        Args:
+            x: A number or a formula for each element.
+
+        Returns:
+            A `Verdict`. Its witness is the set or the element whose constraint fails.
+
+        >>> import symbolic_pcl as pcl
+        >>> W = pcl.WeightedGreedoid(pcl.Greedoid.powerset([1, 2]), lambda e, S: 1)
+        >>> P = pcl.GreedoidPolytope(W, lambda S: len(S) ** 2)
+        >>> P.contains(["t", "4 - t"]).region
+        (t >= 1) & (t <= 3)
+        """
+        scope, ground = self._bounds.scope(x), self._bounds.system.ground
         point = dict(zip(ground, read_vector(x, ground, scope, "x", noun="element"), strict=True))
-        claims = self._claims(point, scope)
+        claims = self._bounds.claims(point, scope)
         return judge(
-            self.weighted._domain(scope),
+            self._bounds.weighting.domain(scope),
             claims,
             ["(", *listed([value] for value in point.values()), ") is in the polytope"],
         )
@@ -154,25 +156,32 @@ class GreedoidPolytope(Shown):
     def is_extended(self) -> Verdict:
         """Definition 3: whether the weights are positive and every vertex (7) is in the polytope.
 
-        The witness is an order and the set or element whose constraint its vertex breaks, or else the set
-        and element of a weight that is not positive. It lists all sets and orders.
+        It lists all sets and orders.
+
+        Returns:
+            A `Verdict`. Its witness is an order and the set or element whose constraint its vertex breaks, or else
+            the set and element of a weight that is not positive.
+
+        >>> import symbolic_pcl as pcl
+        >>> pcl.models.multiclass_queue(2).is_extended().holds
+        True
         """
-        scope, statement = self._scope(), ["the polytope is an extended greedoid polytope (Definition 3)"]
-        sets, orders = self._greedoid._all_sets(), limited(self._greedoid.strings(), "full ordered strings")
+        scope, statement = self._bounds.scope(), ["the polytope is an extended greedoid polytope (Definition 3)"]
+        sets, orders = self._bounds.system.all_sets(), limited(self._bounds.system.strings(), "full ordered strings")
         limited(range(len(sets) * len(orders)), "pairs of a set and an order")
-        weights = {members: self.weighted._weights_in(members, scope) for members in sets}
+        weights = {members: self._bounds.weighting.within(members, scope) for members in sets}
         # First and apart, since a zero weight is a pole of the vertices and would drop out of the domain.
-        positive = judge(self.weighted._domain(scope), positivity(self.weighted, weights), statement)
+        positive = judge(self._bounds.weighting.domain(scope), positivity(self._bounds.weighting, weights), statement)
         if not positive.holds:
             return replace(positive, region=sp.false)
-        vertices = zip(orders, self._vertices(orders, scope), strict=True)
-        claims = [claim for order, x in vertices for claim in self._claims(x, scope, order)]
-        return judge(self.weighted._domain(scope), claims, statement)
+        vertices = zip(orders, self._bounds.vertices(orders, scope), strict=True)
+        claims = [claim for order, x in vertices for claim in self._bounds.claims(x, scope, order)]
+        return judge(self._bounds.weighting.domain(scope), claims, statement)
 
     @known_keywords
     def minimize(
         self,
-        costs: Any,
+        costs: Entries,
         *,
         assume_extended: bool = False,
         timeout: float | None = 300,
@@ -181,39 +190,38 @@ class GreedoidPolytope(Shown):
     ) -> Optimum:
         """Solve LP (9) by Figure 1, wherever the costs are in the feasible region (Theorems 2 and 6).
 
-        The vertex found is proved to lie in the polytope, which lists the family. `assume_extended=True`
-        takes Definition 3 on trust instead, and the result says so.
+        The vertex found is proved to lie in the polytope, which lists the family.
+
+        Args:
+            costs: A number or a formula for each element. The sum of cost times coordinate is minimized.
+            assume_extended: Take Definition 3 on trust instead of listing the family. The result says so.
+            timeout: Seconds after which what is proved is kept and the rest is undecided. None is no limit.
+            max_cases: The same limit on the number of distinct answers.
+            progress: Forces the progress bar on or off. By default it appears after two seconds.
+
+        Returns:
+            An `Optimum`, with the vertex, the dual solution, the value and the indices.
+
+        >>> import symbolic_pcl as pcl
+        >>> pcl.models.multiclass_queue(2).minimize(["c_1", "c_2"]).indices[1]
+        c_1*mu_1
         """
-        return Optimum._solve(LinearProgram(self, costs, assume_extended), timeout, max_cases, progress)
+        return solve(Optimum, LinearProgram(self._bounds, costs, assume_extended), timeout, max_cases, progress)
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw a polytope of 2 or 3 elements with numeric data, and its priority vertices. Returns the axes."""
-        from ..views.polytope_plot import plot_polytope
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw a polytope of 2 or 3 elements with numeric data, and its priority vertices. It needs matplotlib.
 
-        return plot_polytope(self, ax)
+        Args:
+            ax: The matplotlib axes to draw on. The default is a new figure.
 
-    def _write(self, page: Page) -> None:
-        self._write_constraints(page)
-        write_domain(page, self.weighted._domain(self._scope()).condition)
+        Returns:
+            The axes.
 
-    def _write_constraints(self, page: Page) -> None:
-        page.line("Polytope of the ", Named("x"), COMPARISONS[">="], sp.S.Zero, " with")
-        scope, ground = self._scope(), self._greedoid.ground
-        sets = list(itertools.islice(self._greedoid.sets(), 14)) if page.abridge else self._greedoid._all_sets()
-        page.printer.abridged |= page.abridge and len(sets) > 13
-        for members in sets[1:13] if page.abridge else sets[1:]:
-            terms = [
-                [*_coefficient(weight), Named("x", Label(e))]
-                for e, weight in self.weighted._weights_in(members, scope).items()
-            ]
-            op = "==" if len(members) == len(ground) else ">="
-            page.line(*listed(terms, PLUS), COMPARISONS[op], self._b(members, scope), indent=True)
-
-
-def _coefficient(weight: sp.Expr) -> list[Part]:
-    if weight == 1:
-        return []
-    shown: list[Part] = (
-        [Math("(", "("), weight, Math(")", ")")] if weight.is_Add or weight.could_extract_minus_sign() else [weight]
-    )
-    return [*shown, Math(" * ", r"\,")]
+        >>> import symbolic_pcl as pcl
+        >>> from matplotlib.figure import Figure
+        >>> W = pcl.WeightedGreedoid(pcl.Greedoid.powerset([1, 2]), lambda e, S: 1)
+        >>> P = pcl.GreedoidPolytope(W, lambda S: len(S) ** 2)
+        >>> [label.get_text() for label in P.plot(Figure().subplots()).texts]
+        ['1 ≻ 2', '2 ≻ 1']
+        """
+        return registry.plot(self, ax=ax)
