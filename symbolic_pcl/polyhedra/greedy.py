@@ -11,10 +11,11 @@ can be proved on a region around the point.
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ..algebra.linear import cross
 from ..algebra.rings import Poly
@@ -55,6 +56,13 @@ class Marginals:
             self._minors[e, k] = cross(self.cost[e], self.work[k], self.cost[k], self.work[e], self.det)
         return self._minors[e, k]
 
+    def compare(self, probe: Probe, e: int, k: int) -> int:
+        return probe.cross(self.cost[e], self.work[k], self.cost[k], self.work[e])
+
+    def contenders(self, elements: Iterable[int]) -> Iterable[int]:
+        """The elements, perhaps without some whose candidates are quickly proved not to be the least."""
+        return elements
+
 
 Source: TypeAlias = Callable[[tuple[int, ...]], Marginals]
 """The marginals of the set that is left when these elements have been removed, in this order."""
@@ -68,13 +76,12 @@ class Stage(NamedTuple):
 
     def compare(self, probe: Probe, e: int, k: int) -> int:
         """The sign of c_e A_k - c_k A_e: of e's candidate minus k's, if their weights have one sign."""
-        m = self.marginals
-        return probe.cross(m.cost[e], m.work[k], m.cost[k], m.work[e])
+        return self.marginals.compare(probe, e, k)
 
     def lowest(self, probe: Probe, elements: Iterable[int]) -> list[int]:
         """The elements with the least candidate, last position first."""
         best: list[int] = []
-        for e in sorted(elements, reverse=True):
+        for e in sorted(self.marginals.contenders(elements), reverse=True):
             order = self.compare(probe, e, best[0]) if best else -1
             best = [e] if order < 0 else [*best, e] if order == 0 else best
         return best
@@ -94,6 +101,26 @@ class Stage(NamedTuple):
         return Need(minor, signs, Quantity("gain", self.active, e, k), (work, m.scale[e]))
 
 
+class Deferred(Sequence[Need]):
+    """Needs that are listed when they are read. A run has n^2, and on numbers only its proof reads them."""
+
+    def __init__(self, listing: Callable[[], Iterable[Need]]) -> None:
+        self._listing = listing
+
+    @functools.cached_property
+    def _needs(self) -> list[Need]:
+        return list(self._listing())
+
+    def __len__(self) -> int:
+        return len(self._needs)
+
+    def __iter__(self) -> Iterator[Need]:
+        return iter(self._needs)
+
+    def __getitem__(self, position: Any) -> Any:
+        return self._needs[position]
+
+
 class Obstacle(NamedTuple):
     """Why a run fails at a set: an element's `weight` has the wrong sign, or the `family` forbids its removal."""
 
@@ -106,10 +133,12 @@ class Run(NamedTuple):
     """The sets visited with the element removed from each, and the obstacle if FEASIBLE is FALSE."""
 
     steps: list[tuple[Stage, int]]
-    needs: list[Need]
+    needs: Sequence[Need]
     obstacle: Obstacle | None = None
     gave_up: bool = False
     """Whether some orders through a tie were left untried."""
+    further: Sequence[Need] = ()
+    """The signs of a complete test that has followed the run."""
 
 
 def dual(before: tuple[Stage, int], after: tuple[Stage, int]) -> Need:
@@ -139,6 +168,16 @@ def run_greedy(source: Source, ground: Active, family: Callable[[Active], bool],
             (e, POSITIVE if e in stage.active else NONNEGATIVE) for e in sorted(ground if outside else stage.active)
         )
 
+    def feasible() -> Iterator[Need]:
+        for seen in [*(seen for seen, _ in steps), stage]:
+            yield from (seen.weight(e, signs) for e, signs in weights(seen))
+        yield from itertools.starmap(dual, itertools.pairwise(steps))
+
+    def blocked_off() -> Iterator[Need]:
+        for start, least in rounds:
+            yield from _forced(start, least, family)
+        yield from itertools.chain(*dead_ends.values())
+
     while True:
         checkpoint()
         removed = tuple(e for _, e in steps)
@@ -151,9 +190,7 @@ def run_greedy(source: Source, ground: Active, family: Callable[[Active], bool],
         if wrong is not None:
             stopped, evidence = Obstacle("weight", stage, wrong[0]), [stage.weight(wrong[0], ANY ^ wrong[1])]
         elif not stage.active:
-            visited = [*(stage for stage, _ in steps), stage]
-            needs = [seen.weight(e, signs) for seen in visited for e, signs in weights(seen)]
-            return Run(steps, needs + [dual(before, after) for before, after in itertools.pairwise(steps)])
+            return Run(steps, Deferred(feasible))
         else:
             if not in_tie:
                 rounds.append((stage, stage.lowest(probe, stage.active)))
@@ -171,13 +208,7 @@ def run_greedy(source: Source, ground: Active, family: Callable[[Active], bool],
         obstacle = obstacle if obstacle and stopped.kind == "family" else stopped
         dead_ends[stage.active] = evidence
         if not in_tie or stage.active == rounds[-1][0].active:
-            forced = [need for start, least in rounds for need in _forced(start, least, family)]
-            return Run(
-                steps,
-                forced + [need for needs in dead_ends.values() for need in needs],
-                obstacle,
-                len(dead_ends) > DEAD_ENDS,
-            )
+            return Run(steps, Deferred(blocked_off), obstacle, len(dead_ends) > DEAD_ENDS)
         steps.pop()
 
 

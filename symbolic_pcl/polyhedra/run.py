@@ -6,40 +6,40 @@ import copy
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import sympy as sp
 
-from ..algebra.names import Scope
 from ..algebra.natural import substituted
 from ..algebra.rings import Ratio, lcm
+from ..arguments import Entries
 from ..budget import Exhausted, checkpoint
-from ..cases.problem import UNDECIDED, Answer, NewSymbol, Problem
-from ..cases.result import Result
-from ..errors import InputError, known_keywords
-from ..files import encoding as storage
-from ..notation.reading import read_vector
-from ..shown import Vector
-from ..signs.domain import Domain, defined
+from ..cases.case import Cases
+from ..cases.partition import solve
+from ..cases.problem import UNDECIDED, Answer, NewSymbol
+from ..errors import known_keywords
+from ..notation.scope import Scope
+from ..notation.vectors import read_vector
+from ..signs.domain import Domain, defined, implied
 from ..signs.explore import Outcome
 from ..signs.points import Point
-from ..views.pages import Page
+from .adaptive import AdaptiveProblem
 from .greedy import Active, Marginals, run_greedy
-from .weighted import WeightedGreedoid
+from .trace import AdaptiveResult, Case
+from .weighted import WeightedGreedoid, weighting_of
+from .weighting import Weighting
 
 
-class GreedyProblem(Problem):
-    headlines: Mapping[str, str] = {
+class GreedyProblem(AdaptiveProblem):
+    verdicts: Mapping[str, str] = {
         "feasible": "feasible",
         "infeasible": "not feasible",
         UNDECIDED: "undecided",
     }
 
-    def __init__(self, weighted: WeightedGreedoid, costs: Any, others: Any = ()) -> None:
-        if not isinstance(weighted, WeightedGreedoid):
-            raise InputError(f"got a {type(weighted).__name__}. Give a WeightedGreedoid(greedoid, weights).")
-        self.weighted, self.labels = weighted, weighted.greedoid.ground
-        self.scope = weighted._scope_with(costs, others)
+    def __init__(self, weighting: Weighting, costs: Any, others: Any = ()) -> None:
+        self.weighting, self.labels = weighting, weighting.system.ground
+        self.scope = weighting.scope_with(costs, others)
         self.costs = read_vector(costs, self.labels, self.scope, "costs", noun="element")
         self.values: dict[sp.Symbol, sp.Expr] = {}
         self.widen()
@@ -51,14 +51,16 @@ class GreedyProblem(Problem):
     def widen(self) -> None:
         """Take in every parameter that has been seen so far."""
         self.__dict__ = self.__getstate__()
-        whole = self.weighted._domain(self.scope, defined(*self.data()))
+        poles = defined(*self.data())
+        self.assumed = self.weighting.assumptions(self.scope)
+        whole = Domain.of(self.scope.symbols, [*self.assumed, *poles])
         self.domain = (
             Domain.of((s for s in whole.symbols if s not in self.values), whole.fixed(self.values))
             if self.values
             else whole
         )
 
-    def fixed(self, values: Mapping[sp.Symbol, sp.Expr]) -> GreedyProblem:
+    def fixed(self, values: Mapping[sp.Symbol, sp.Expr]) -> Self:
         problem = copy.copy(self)
         problem.values = {**self.values, **values}
         problem.widen()
@@ -69,13 +71,12 @@ class GreedyProblem(Problem):
         self.scope, self.values = Scope(symbols), dict(values)
         self.widen()
 
-    def signature(self) -> Any:
-        return (
-            self.weighted.greedoid,
-            [self.domain.natural(self.put(cost)) for cost in self.costs],
-            self.domain.symbols,
-            self.domain.condition,
-        )
+    def same(self, other: Self) -> bool:
+        return self._signature() == other._signature()
+
+    def _signature(self) -> tuple[object, ...]:
+        costs = [self.domain.natural(self.put(cost)) for cost in self.costs]
+        return self.weighting.system, costs, self.domain.symbols, self.domain.condition
 
     def put(self, expr: sp.Expr) -> sp.Expr:
         """An expression of the data, with the fixed values in it."""
@@ -84,9 +85,14 @@ class GreedyProblem(Problem):
             raise NewSymbol
         return expr
 
+    def require_current(self) -> None:
+        """A weight that is read late may bring a sign or a pole, which the domain must then take in."""
+        if not set(implied(self.scope)).issubset(self.assumed):
+            raise NewSymbol
+
     def weights(self, members: frozenset[Hashable]) -> dict[Hashable, Ratio]:
         found = {}
-        for label, weight in self.weighted._weights_in(members, self.scope).items():
+        for label, weight in self.weighting.within(members, self.scope).items():
             try:
                 found[label] = self.space.ring.ratio(self.put(weight))
             except ZeroDivisionError:  # at a pole a weight is not positive, and that is all that matters
@@ -116,44 +122,54 @@ class GreedyProblem(Problem):
         return self._paths[removed][2]
 
     def decide(self, point: Point) -> Outcome:
-        greedoid = self.weighted.greedoid
+        system = self.weighting.system
 
         def family(active: Active) -> bool:
-            return self.named(active).values in greedoid
+            return self.named(active).values in system
 
         run = run_greedy(self.marginals, frozenset(range(len(self.labels))), family, point, outside=False)
+        self.require_current()
         if run.obstacle is None:
-            return Outcome(self.answer("feasible", run.steps, point, run.needs), run.needs, run)
+            needs = list(run.needs)
+            return Outcome(self.answer("feasible", run.steps, point, needs), needs, run)
         if run.gave_up:
             raise Exhausted(
                 "too many orders through a tie meet a weight that is not positive; make the weights positive"
             )
         active = run.obstacle.stage.active
         if not any(family(active - {e}) for e in active):
-            raise greedoid._inaccessible(self.named(active).values)
+            raise system.inaccessible(self.named(active).values)
         return Outcome(Answer("infeasible"), run.needs, run)
 
-    def write_model(self, page: Page) -> None:
-        self.weighted.greedoid._write(page)
-        page.line("The costs are")
-        Vector.of("C", dict(zip(self.labels, map(self.put, self.costs), strict=True)))._write(page)
+
+class GreedyCases(Cases[Case]):
+    item = Case
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class GreedyRun(Result):
-    """The output of Figure 1 over a domain. A case's verdict is "feasible", "infeasible" or "undecided"."""
+class GreedyRun(AdaptiveResult[GreedyProblem, Case]):
+    """The output of Figure 1 over a domain, as `adaptive_greedy` gives it.
 
+    A case's verdict is "feasible", "infeasible" or "undecided". An infeasible case has a `failure`.
+
+    Attributes:
+        cases: The cases, which partition the domain.
+
+    >>> import symbolic_pcl as pcl
+    >>> run = pcl.adaptive_greedy(pcl.WeightedGreedoid(pcl.Greedoid.nested([1, 2]), lambda e, S: 1), ["c", 1])
+    >>> [(case.condition, case.verdict) for case in run.cases]
+    [(c < 1, 'infeasible'), (c >= 1, 'feasible')]
+    """
+
+    cases: GreedyCases
+    _cases = GreedyCases
     _passing = ("feasible",)
-
-    def to_json(self) -> str:
-        """The result and its data as JSON with exact values, which `from_json` reads. It lists the family."""
-        return storage.dump(self, "greedy_run", storage.dump_greedy(self._problem))
 
 
 @known_keywords
 def adaptive_greedy(
     weighted: WeightedGreedoid,
-    costs: Any,
+    costs: Entries,
     *,
     timeout: float | None = 300,
     max_cases: int | None = 500,
@@ -161,9 +177,22 @@ def adaptive_greedy(
 ) -> GreedyRun:
     """The adaptive-greedy algorithm (Figure 1, Theorem 2): where the costs are feasible, and their indices.
 
-    >>> from symbolic_pcl import Greedoid
-    >>> run = adaptive_greedy(WeightedGreedoid(Greedoid.nested([1, 2]), lambda e, S: e), ["a", "b"])
+    It starts from all the elements, and each time removes the one with the least marginal cost over weight. That
+    ratio is its index. The costs are feasible if this stays within the family.
+
+    Args:
+        weighted: A `WeightedGreedoid`. Only the sets that are visited are asked for their weights.
+        costs: A number or a formula for each element, as a mapping or in the order of `ground`.
+        timeout: Seconds after which what is proved is kept and the rest is undecided. None is no limit.
+        max_cases: The same limit on the number of distinct answers.
+        progress: Forces the progress bar on or off. By default it appears after two seconds.
+
+    Returns:
+        A `GreedyRun`.
+
+    >>> import symbolic_pcl as pcl
+    >>> run = pcl.adaptive_greedy(pcl.WeightedGreedoid(pcl.Greedoid.nested([1, 2]), lambda e, S: e), ["a", "b"])
     >>> run.feasible
     2*a >= b
     """
-    return GreedyRun._solve(GreedyProblem(weighted, costs), timeout, max_cases, progress)
+    return solve(GreedyRun, GreedyProblem(weighting_of(weighted), costs), timeout, max_cases, progress)

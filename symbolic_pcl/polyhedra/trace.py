@@ -1,31 +1,41 @@
-"""How a case was found and proved: the steps of Figure 1, the obstacle that stops it, and the sign facts."""
+"""Results of Figure 1, with how each case was found: the steps, and the obstacle that stops them."""
 
 from __future__ import annotations
 
-import functools
-import itertools
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import ClassVar, TypeVar
 
 import sympy as sp
 
-from ..cases.problem import Problem
-from ..parts import COMPARISONS, EQUALS, Label, Labels, Math, Named, Part, listed
-from ..shown import Listing, Shown, Vector, sentence
-from ..signs.conditions import OPS
-from ..signs.explore import Piece
+from .. import registry
+from ..cases.case import BaseCase, PerCase
+from ..cases.problem import UNDECIDED
+from ..cases.result import Result
+from ..containers import Listing, Vector
+from ..parts import Labels
+from ..shown import Shown
 from ..signs.points import Point
-from ..views.pages import Page
-from .greedy import Obstacle, Quantity, Run, Stage, dual
+from .adaptive import AdaptiveProblem
+from .greedy import Obstacle, Run, Stage, dual
 
 
 @dataclass(frozen=True, repr=False)
 class Step(Shown):
-    """One pass of Figure 1: the set S, its weights A^S, the element removed, y^S, and that element's index.
+    """One pass of Figure 1. At the set where a run fails, only `active` and `weights` are given.
 
-    At the set where a run fails, only `active` and `weights` are given.
+    Attributes:
+        active: The set S that is in play.
+        weights: Its weights A^S.
+        state: The element that is removed: that with the least candidate index.
+        y: The dual value y^S, which is the rise from the index before.
+        index: That element's index.
+
+    >>> import symbolic_pcl as pcl
+    >>> step = pcl.derive(pcl.models.section6()).cases[0].steps[1]
+    >>> set(step.active), step.state
+    ({0}, 0)
     """
 
     active: frozenset[Hashable]
@@ -34,26 +44,12 @@ class Step(Shown):
     y: sp.Expr | None = None
     index: sp.Expr | None = None
 
-    def _write(self, page: Page, weights: bool = True) -> None:
-        members = self.weights._above
-        assert members is not None
-        if self.index is None:
-            page.line("At ", members, ", stop.")
-        else:
-            page.line("From ", members, ", remove ", Label(self.state), ".")
-        found = (
-            []
-            if self.index is None
-            else [(Named("y", None, members), self.y), (Named("gamma", Label(self.state)), self.index)]
-        )
-        if page.abridge and len(self.weights) > 10:
-            self.weights._write(page)
-        elif weights:
-            found[:0] = [(self.weights._name(label), weight) for label, weight in self.weights.items()]
-        page.formulas(found, lambda row: row)
+
+class Steps(Listing[Step]):
+    """The passes of one run of Figure 1."""
 
 
-def trace(problem: Problem, run: Run, point: Point) -> Listing[Step]:
+def trace(problem: AdaptiveProblem, run: Run, point: Point) -> Steps:
     def weights(stage: Stage) -> Vector:
         m = stage.marginals
         known = {problem.labels[e]: e for e in (sorted(m.work) if isinstance(m.work, Mapping) else range(len(m.work)))}
@@ -73,7 +69,7 @@ def trace(problem: Problem, run: Run, point: Point) -> Listing[Step]:
         steps.append(Step(frozenset(problem.named(stage.active).values), weights(stage), problem.labels[e], y, index))
     if run.obstacle is not None:
         steps.append(Step(frozenset(problem.named(run.obstacle.stage.active).values), weights(run.obstacle.stage)))
-    return Listing(steps)
+    return Steps(steps)
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,140 +84,90 @@ class Failure(Shown):
     active: frozenset[Hashable]
     state: Hashable
     expression: sp.Expr
-    _parts: tuple[Part, ...]
+    members: Labels
+    """`active`, in the model's order."""
+    noun: str
+    in_limit: bool
+    """Whether `expression` is a limit, so that it is only near the limit that the sign is wrong."""
 
-    @classmethod
-    def of(cls, problem: Problem, obstacle: Obstacle, point: Point) -> Failure:
-        kind, stage, e = obstacle
-        members, label, m = problem.named(stage.active), Label(problem.labels[e]), stage.marginals
-        parts: tuple[Part, ...]
-        if kind == "weight":
-            expression = problem.value([m.work[e]], [m.det, m.scale[e]], point)
-            wrong = " is not positive" if e in stage.active else " is negative"
-            parts = ("the weight ", Named("A", label, members), EQUALS, expression, wrong)
-            if problem.limit_note:
-                parts = (
-                    "the weight ",
-                    Named("A", label, members),
-                    wrong,
-                    " near the limit, in which it is ",
-                    expression,
-                )
-        else:
-            expression = problem.index(stage, e, point, [])
-            parts = (
-                "FEASIBLE is FALSE at ",
-                members,
-                f": {problem.noun} ",
-                label,
-                " has the least candidate index, ",
-                expression,
-                ", and the family does not let it leave next",
-            )
-        return cls(kind, frozenset(members.values), label.value, expression, parts)
 
-    def _write(self, page: Page) -> None:
-        page.line(*self._parts)
+def failure(problem: AdaptiveProblem, obstacle: Obstacle, point: Point) -> Failure:
+    kind, stage, e = obstacle
+    members, m = problem.named(stage.active), stage.marginals
+    expression = (
+        problem.value([m.work[e]], [m.det, m.scale[e]], point)
+        if kind == "weight"
+        else problem.index(stage, e, point, [])
+    )
+    return Failure(
+        kind, frozenset(members.values), problem.labels[e], expression, members, problem.noun, problem.in_limit
+    )
+
+
+@dataclass(frozen=True, repr=False)
+class Case(BaseCase):
+    """A part of the domain on which one answer is proved. A result's `cases` partition its domain.
+
+    Attributes:
+        condition: Where the case applies, relative to the domain.
+        sample: An exact point of the case. It may be None if the case is undecided.
+        verdict: What is proved. The help of each kind of result lists its verdicts.
+        order: The states from the highest priority to the lowest, or None where there are no indices.
+        indices: Each state's index on this case, or None where there are no indices.
+
+    >>> import symbolic_pcl as pcl
+    >>> W = pcl.WeightedGreedoid(pcl.Greedoid.powerset([1, 2]), lambda e, S: 1)
+    >>> case = pcl.adaptive_greedy(W, ["c", 1]).cases[0]
+    >>> case.condition, case.verdict, case.order, dict(case.indices)
+    (c <= 1, 'feasible', (2, 1), {1: c, 2: 1})
+    """
+
+    _problem: AdaptiveProblem = field(compare=False)
+
+    @cached_property
+    def _run(self) -> tuple[Run, Point] | None:
+        if self.verdict == UNDECIDED or self.sample is None:
+            return None
+        if self._pieces:
+            return self._pieces[0].outcome.detail, self._pieces[0].point
+        point = Point.of(self._problem.space.ring, self.sample)
+        return self._problem.decide(point).detail, point
+
+    @cached_property
+    def steps(self) -> Steps:
+        """The passes of Figure 1 at the sample point, up to the one that fails if one does."""
+        return trace(self._problem, *self._run) if self._run else Steps()
+
+    @cached_property
+    def failure(self) -> Failure | None:
+        """The set, state and expression at which the paper's test fails, at the sample point."""
+        if self._run is None or self._run[0].obstacle is None:
+            return None
+        return failure(self._problem, self._run[0].obstacle, self._run[1])
+
+    @property
+    def reason(self) -> str | None:
+        """In words, why the case is undecided, or else why the paper's test fails."""
+        return self._why_undecided or (None if self.failure is None else registry.sentence(self.failure))
+
+
+C = TypeVar("C", bound=Case, covariant=True)
+P = TypeVar("P", bound=AdaptiveProblem, covariant=True)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fact(Shown):
-    """A sign that a case rests on: `expression relation 0`, proved by `reason`.
+class AdaptiveResult(Result[P, C]):
+    """A result whose cases come from Figure 1."""
 
-    `where` is `true` unless different arguments cover different parts of the case. It is then the part
-    on which this fact is proved and used.
-    """
-
-    _name: tuple[Part, ...]
-    relation: str
-    reason: str
-    where: sp.Basic
-    _expression: Callable[[], sp.Expr]
-
-    @property
-    def name(self) -> str:
-        """What the expression is, such as `A_1^{0, 1}`."""
-        return sentence(*self._name)
+    _passing: ClassVar[tuple[str, ...]]
+    """The verdicts under which the paper's test passes."""
 
     @cached_property
-    def expression(self) -> sp.Expr:
-        return self._expression()
+    def feasible(self) -> sp.Basic:
+        """Where the weights have their signs on the sets that Figure 1 visits, and FEASIBLE is TRUE."""
+        return self._atlas.where(*self._passing)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "expression": self.expression, "_expression": None}
-
-    def _write(self, page: Page) -> None:
-        where = [] if self.where == sp.true else [" where ", self.where]
-        page.line(*self._parts(), *where, f", by {self.reason}.")
-
-    def _parts(self) -> list[Part]:
-        equals = EQUALS if isinstance(self._name[0], Named) else ", "
-        return [*self._name, equals, self.expression, COMPARISONS[self.relation], sp.S.Zero]
-
-
-class Proof(Listing[Fact]):
-    """The sign facts of one case."""
-
-    _shown = 16
-
-    def _write(self, page: Page) -> None:
-        super()._write(page)
-        self._write_legend(page)
-
-    def _write_legend(self, page: Page) -> None:
-        if any(isinstance(part, Named) and part.letter == "D" for fact in self for part in fact._name):
-            gain = Math("D_e^S(k) = c_e^S - A_e^S c_k^S/A_k^S", r"D_e^S(k) = c_e^S - A_e^S c_k^S/A_k^S")
-            page.line("Here ", gain, " is the gain of ", Named("e"), " at the candidate index of ", Named("k"), ".")
-
-    def _write_briefly(self, page: Page, printed: set[Part]) -> None:
-        """The facts by reason. Those whose values the page has `printed` share a line."""
-        for where, facts in itertools.groupby(self, key=lambda fact: fact.where):
-            if where != sp.true:
-                page.line("Where ", where, ":")
-            by_reason: dict[str, list[Fact]] = {}
-            for fact in facts:
-                by_reason.setdefault(fact.reason, []).append(fact)
-            for reason, group in by_reason.items():
-                page.line(f"By {reason}:")
-                known = [fact for fact in group if len(fact._name) == 1 and fact._name[0] in printed]
-                if known:
-                    page.line(
-                        *listed([*fact._name, COMPARISONS[fact.relation], sp.S.Zero] for fact in known), indent=True
-                    )
-                for fact in group:
-                    if fact not in known:
-                        page.line(*fact._parts(), indent=True)
-        self._write_legend(page)
-
-
-def name_of(problem: Problem, about: Any) -> list[Part]:
-    if not isinstance(about, Quantity):
-        return [part for item in about for part in (name_of(problem, item) if isinstance(item, Quantity) else [item])]
-    members, label = problem.named(about.active), Label(problem.labels[about.element])
-    weight, cost = Named("A", label, members), Named("c", label, members)
-    if about.other is None:
-        return [{"weight": weight, "cost": cost, "dual": Named("y", None, members)}[about.kind]]
-    return [Named("D", label, members), Labels((problem.labels[about.other],), "()")]
-
-
-def proof(problem: Problem, pieces: Sequence[Piece]) -> Proof:
-    """The facts of each distinct argument among the pieces of a case."""
-    space = problem.space
-    arguments: dict[Any, list[Piece]] = {}
-    for piece in pieces:
-        arguments.setdefault(tuple((need.about, need.signs) for need in piece.outcome.needs), []).append(piece)
-    facts = []
-    for group in arguments.values():
-        where = space.describe([piece.cell for piece in group]) if len(arguments) > 1 else sp.true
-        for i, need in enumerate(group[0].outcome.needs):
-            reason = " and ".join(dict.fromkeys(way for piece in group for way in piece.reasons[i].split(" and ")))
-            facts.append(
-                Fact(
-                    tuple(name_of(problem, need.about)),
-                    OPS[need.signs],
-                    reason,
-                    where,
-                    functools.partial(space.quantity, need),
-                )
-            )
-    return Proof(facts)
+    @property
+    def steps(self) -> PerCase[Steps]:
+        """The trace of Figure 1 for each case, in the order of `cases`."""
+        return PerCase(case.steps for case in self.cases)
