@@ -16,47 +16,70 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.natural import substituted
-from ..algebra.rings import is_zero
-from ..errors import InputError, known_keywords
-from ..files.encoding import dump_constraints, dump_labels
+from ..arguments import Assignment, Condition, Entries, Rows, Sets, Value
+from ..cases.partition import solve
+from ..containers import Listing, Vector
+from ..errors import known_keywords
 from ..notation.reading import located, read_assignment, read_value
-from ..parts import Labels, Math, counted
+from ..notation.scope import Scope
+from ..polyhedra.greedoid import Greedoid
 from ..polyhedra.polytope import GreedoidPolytope
-from ..shown import Listing, Shown, Vector
-from ..signs.conditions import NONZERO, Constraint, own_constraints
-from ..signs.verdict import Verdict, write_domain
-from ..views.formulas import to_text
-from ..views.pages import Page
-from . import laws, measures, policy
+from ..shown import Shown
+from ..signs.conditions import own_constraints
+from ..signs.verdict import Verdict
+from . import laws, measures
+from .entries import fixed_arm, same_arm, uncontrollable
 from .inputs import ArmData, read_arm
+from .policy import OptimalPolicy, PolicyProblem
 
 
 class RestlessBandit(Shown):
-    """One arm. Give costs `C0`, `C1` or rewards `R0`, `R1`; docs/models.md describes every input.
+    """One arm: a Markov decision chain with a passive action 0 and an active action 1 (Section 2).
 
-    >>> arm = RestlessBandit([[1, 0], [0, 1]], [["1 - p", "p"], [0, 1]], R0=0, R1=[0, 1])
+    Each unit of work is charged a penalty. A state's index is the penalty at which resting becomes optimal there;
+    `derive` finds it. Give the costs `C0` and `C1`, or else the rewards `R0` and `R1`.
+
+    An entry is a number, or a rational function of parameters in plain text, LaTeX or SymPy. Text is never
+    evaluated, and 0.1 is read as 1/10. A vector is a sequence, a mapping from states, or one entry for all.
+
+    Args:
+        P0: The transition matrix when resting. Row i holds the moves out of state i, and sums to 1 identically. An
+            entry that is not a number is taken to be strictly between 0 and 1.
+        P1: The transition matrix when acting.
+        C0: The cost of resting for a period, in each state.
+        C1: The cost of acting.
+        R0: The reward of resting, which is minus a cost.
+        R1: The reward of acting.
+        theta: The work of acting, in each state. The default gives Whittle's index.
+        theta_passive: The work of resting.
+        beta: The discount factor: a parameter, a number between 0 and 1, or 1 for the time average.
+        states: Hashable labels, in the order of the rows. The default is 0 to n - 1.
+        assume: Inequalities on the parameters, such as `"0 < p < q"`, or a list of them.
+        normalize: Rescale rows that do not sum to 1. Without it, only rows within 1e-12 are rescaled.
+
+    >>> import symbolic_pcl as pcl
+    >>> arm = pcl.RestlessBandit([["1 - p", "p"], [0, 1]], [[1, 0], [1, 0]], C0=[0, 1], C1=0)
     >>> arm.parameters
     (beta, p)
-    >>> arm.weights({1})[0]
-    (beta*p - beta + 1)/(1 - beta)
+    >>> pcl.derive(arm).indices[1]
+    (beta*p + 1)/(beta*p - beta + 1)
     """
 
     @known_keywords
     def __init__(
         self,
-        P0: Any,
-        P1: Any,
+        P0: Rows,
+        P1: Rows,
         *,
-        C0: Any = None,
-        C1: Any = None,
-        R0: Any = None,
-        R1: Any = None,
-        theta: Any = 1,
-        theta_passive: Any = 0,
-        beta: Any = "beta",
-        states: Any = None,
-        assume: Any = (),
+        C0: Entries | Value | None = None,
+        C1: Entries | Value | None = None,
+        R0: Entries | Value | None = None,
+        R1: Entries | Value | None = None,
+        theta: Entries | Value = 1,
+        theta_passive: Entries | Value = 0,
+        beta: Value = "beta",
+        states: Iterable[Hashable] | None = None,
+        assume: Condition = (),
         normalize: bool = False,
     ) -> None:
         self._data = read_arm(
@@ -67,21 +90,46 @@ class RestlessBandit(Shown):
     @known_keywords
     def from_rates(
         cls,
-        Q0: Any,
-        Q1: Any,
+        Q0: Rows,
+        Q1: Rows,
         *,
-        C0: Any = None,
-        C1: Any = None,
-        R0: Any = None,
-        R1: Any = None,
-        theta: Any = 1,
-        theta_passive: Any = 0,
-        alpha: Any = "alpha",
-        states: Any = None,
-        assume: Any = (),
+        C0: Entries | Value | None = None,
+        C1: Entries | Value | None = None,
+        R0: Entries | Value | None = None,
+        R1: Entries | Value | None = None,
+        theta: Entries | Value = 1,
+        theta_passive: Entries | Value = 0,
+        alpha: Value = "alpha",
+        states: Iterable[Hashable] | None = None,
+        assume: Condition = (),
         normalize: bool = False,
     ) -> RestlessBandit:
-        """An arm in continuous time, from two generators. Costs and work are rates; `alpha=0` is the time average."""
+        """An arm in continuous time. Entries and vectors are given as for `RestlessBandit`.
+
+        Args:
+            Q0: The generator when resting. Row i holds the rates out of state i, and sums to 0 identically. A rate
+                that is not a number is taken to be positive.
+            Q1: The generator when acting.
+            C0: The cost per unit of time of resting, in each state.
+            C1: The cost per unit of time of acting.
+            R0: The reward rate of resting. Give `R0` and `R1`, or else `C0` and `C1`.
+            R1: The reward rate of acting.
+            theta: The work per unit of time of acting.
+            theta_passive: The work per unit of time of resting.
+            alpha: The discount rate: a parameter, a positive number, or 0 for the time average.
+            states: Hashable labels, in the order of the rows. The default is 0 to n - 1.
+            assume: Inequalities on the parameters.
+            normalize: Set the diagonal so that each row sums to 0.
+
+        Returns:
+            The arm.
+
+        >>> import symbolic_pcl as pcl
+        >>> rest, repair = [["-a", "a"], [0, 0]], [["-a", "a"], ["mu", "-mu"]]
+        >>> arm = pcl.RestlessBandit.from_rates(rest, repair, C0=[0, 1], C1=[0, 1])
+        >>> pcl.derive(arm).indices[1]
+        mu/(a + alpha)
+        """
         return cls._of(
             read_arm((Q0, Q1), (C0, C1), (R0, R1), (theta_passive, theta), alpha, states, assume, normalize, True)
         )
@@ -96,38 +144,20 @@ class RestlessBandit(Shown):
         return {"_data": self._data}
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, RestlessBandit):
-            return NotImplemented
-        a, b = self._data, other._data
-        if (a.states, a.continuous, self.parameters, self.domain) != (
-            b.states,
-            b.continuous,
-            other.parameters,
-            other.domain,
-        ):
-            return False
-        return all(x == y or is_zero(x - y) for x, y in zip(self._entries(), other._entries(), strict=True))
+        return same_arm(self._data, other._data) if isinstance(other, RestlessBandit) else NotImplemented
 
     def __hash__(self) -> int:
         return hash((self.states, self.parameters))
 
-    def _entries(self) -> list[sp.Expr]:
-        data = self._data
-        return [
-            data.discount,
-            *(entry for rows in (*data.matrices, data.costs, data.work) for row in rows for entry in row),
-        ]
-
     @property
     def states(self) -> tuple[Hashable, ...]:
+        """The labels of the states, in the order of the rows."""
         return self._data.states
 
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
+        """The symbols that the arm depends on."""
         return self._data.domain.symbols
-
-    def _parameters(self) -> Sequence[sp.Symbol]:
-        return self.parameters
 
     @property
     def domain(self) -> sp.Basic:
@@ -154,6 +184,21 @@ class RestlessBandit(Shown):
         """The active transition matrix, or generator in continuous time."""
         return sp.ImmutableMatrix(self._data.matrices[1])
 
+    @property
+    def Q0(self) -> sp.ImmutableMatrix:
+        """The passive generator of an arm in continuous time."""
+        return self._generator(0)
+
+    @property
+    def Q1(self) -> sp.ImmutableMatrix:
+        """The active generator of an arm in continuous time."""
+        return self._generator(1)
+
+    def _generator(self, action: int) -> sp.ImmutableMatrix:
+        if not self._data.continuous:
+            raise AttributeError(f"An arm in discrete time has no Q{action}. Its transition matrix is P{action}.")
+        return sp.ImmutableMatrix(self._data.matrices[action])
+
     def _vector(self, letter: str, values: Sequence[sp.Expr]) -> Vector:
         return Vector.of(letter, dict(zip(self.states, values, strict=True)))
 
@@ -169,157 +214,218 @@ class RestlessBandit(Shown):
 
     @property
     def theta(self) -> Vector:
+        """The work of acting, in each state."""
         return self._vector("theta", self._data.work[1])
 
     @property
     def theta_passive(self) -> Vector:
+        """The work of resting, in each state."""
         return self._vector("theta0", self._data.work[0])
 
     @cached_property
     def uncontrollable(self) -> tuple[Hashable, ...]:
         """The states in which both actions have the same row, cost and work. They have no index."""
-        data = self._data
-        return tuple(
-            state
-            for e, state in enumerate(self.states)
-            if not data.surely_controllable(e) and all(map(is_zero, data.differences(e)))
-        )
+        return uncontrollable(self._data)
 
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **keywords: Any) -> RestlessBandit:
-        """The arm with parameters replaced, all at once, by numbers or formulas. Edge cases such as p=1 are allowed."""
-        given = read_assignment(values, keywords, self.parameters)
-        scope = measures.scope_of(self, given)
+    def subs(self, values: Assignment | None = None, /, **keywords: Value) -> RestlessBandit:
+        """The arm with parameters replaced, all at once. Edge cases such as p=1 are allowed.
+
+        A discount that is a number can be replaced too, as `beta`, or `alpha` in continuous time.
+
+        Args:
+            values: A mapping from parameters, as names or Symbols, to numbers or formulas.
+            **keywords: The same, by name. Write `lambda_` for lambda.
+
+        Returns:
+            A new arm.
+
+        >>> import symbolic_pcl as pcl
+        >>> arm = pcl.RestlessBandit([["1 - p", "p"], [0, 1]], [[1, 0], [1, 0]], C0=[0, 1], C1=0)
+        >>> arm.subs(p="1 - q", beta=1).parameters
+        (q,)
+        """
+        name = "alpha" if self._data.continuous else "beta"
+        spare = [sp.Symbol(name)] if self.discount.is_number and not Scope(self.parameters).find(name) else []
+        given = read_assignment(values, keywords, [*self.parameters, *spare])
+        data = replace(self._data, discount=spare[0]) if given.keys() & spare else self._data
+        scope = measures.scope_of(self._data, given)
         read = {}
         for symbol, value in given.items():
             with located(str(symbol)):
                 read[symbol] = read_value(value, scope)
         own = replace(self._data.domain, constraints=(*own_constraints(read), *self._data.assumed))
-        return self._fixed(read, own.fixed(read))
-
-    def _fixed(self, values: Mapping[sp.Symbol, sp.Expr], assumed: Sequence[Constraint]) -> RestlessBandit:
-        data = self._data
-        try:
-            known = {entry: substituted(entry, values) for entry in set(self._entries())}
-        except ZeroDivisionError:
-            raise InputError("With these values an entry of the model divides by zero. Choose others.") from None
-        passive, active, costs, work = (
-            [[known[entry] for entry in row] for row in rows] for rows in (*data.matrices, data.costs, data.work)
-        )
-        kept = {symbol for old in self.parameters for symbol in values.get(old, old).free_symbols}
-        assume = [
-            constraint.relation()
-            for constraint in assumed
-            if constraint.expr.free_symbols or not constraint.relation().doit()
-        ]
-        fixed = read_arm(
-            (passive, active),
-            (costs[0], costs[1]),
-            (None, None),
-            (work[0], work[1]),
-            known[data.discount],
-            data.states,
-            assume,
-            False,
-            data.continuous,
-            kept,
-        )
-        return self._of(replace(fixed, rewards=data.rewards, notes=data.notes))
-
-    def _arguments(self) -> dict[str, Any]:
-        """The constructor's arguments as exact text, for model files and stored results."""
-        data = self._data
-        letter, sign = ("R", -1) if data.rewards else ("C", 1)
-        arguments: dict[str, Any] = {
-            "states": dump_labels(self.states),
-            "alpha" if data.continuous else "beta": to_text(data.discount),
-        }
-        for action, matrix in enumerate(data.matrices):
-            arguments[f"{data.letter}{action}"] = [[to_text(entry) for entry in row] for row in matrix]
-        for action, row in enumerate(data.costs):
-            arguments[f"{letter}{action}"] = [to_text(sign * entry) for entry in row]
-        arguments["theta_passive"], arguments["theta"] = ([to_text(entry) for entry in row] for row in data.work)
-        poles = [constraint for constraint in data.domain.constraints if constraint.signs == NONZERO]
-        return {**arguments, "assume": dump_constraints(dict.fromkeys([*data.assumed, *poles]))}
+        return self._of(fixed_arm(data, read, own.fixed(read)))
 
     def work(self, S: Iterable[Hashable]) -> Vector:
-        """V^S (36-37): the discounted work of the S-active policy, from each state."""
-        return measures.totals(self, S, "V")
+        """V^S (36-37): the expected discounted work of the policy that acts in S. It needs discounting.
+
+        Args:
+            S: The states in which the policy acts.
+
+        Returns:
+            A mapping from each initial state to the total.
+
+        >>> import symbolic_pcl as pcl
+        >>> arm = pcl.RestlessBandit([["1 - p", "p"], [0, 1]], [[1, 0], [1, 0]], C0=[0, 1], C1=0)
+        >>> arm.work({0, 1})[0]
+        1/(1 - beta)
+        """
+        return measures.totals(self._data, S, "V")
 
     @known_keywords
-    def cost(self, S: Iterable[Hashable], penalty: Any = 0) -> Vector:
-        """The discounted cost (1) of the S-active policy from each state, with a penalty on its work (32)."""
-        return measures.totals(self, S, "Z", penalty)
+    def cost(self, S: Iterable[Hashable], penalty: Value = 0) -> Vector:
+        """The expected discounted cost (1) of the policy that acts in S, or for the time average its cost per period.
+
+        Args:
+            S: The states in which the policy acts.
+            penalty: The charge for each unit of work (32), as a number or a formula.
+
+        Returns:
+            A mapping from each initial state to the cost.
+
+        >>> import symbolic_pcl as pcl
+        >>> arm = pcl.RestlessBandit([["1 - p", "p"], [0, 1]], [[1, 0], [1, 0]], C0=[0, 1], C1=0)
+        >>> arm.cost({0, 1}, penalty="g")[0]
+        g/(1 - beta)
+        """
+        return measures.totals(self._data, S, "Z", penalty)
 
     def weights(self, S: Iterable[Hashable]) -> Vector:
-        """A^S (38): the extra work from acting first in each state, and then following the S-active policy."""
-        return measures.marginal(self, S, "A")
+        """A^S (38): the extra work from acting first instead of resting, and then acting in S.
+
+        Args:
+            S: The states in which the policy acts after the first step.
+
+        Returns:
+            A mapping from each state to its weight. For the time average these are limits.
+
+        >>> import symbolic_pcl as pcl
+        >>> arm = pcl.RestlessBandit([["1 - p", "p"], [0, 1]], [[1, 0], [1, 0]], C0=[0, 1], C1=0)
+        >>> arm.weights({1})[1]
+        (beta*p - beta + 1)/(beta*p + 1)
+        """
+        return measures.marginal(self._data, S, "A")
 
     def normalized_costs(self) -> Vector:
-        """The passive costs of the equivalent problem (35) whose active costs are zero."""
-        return measures.marginal(self, self.states, "Chat")
+        """The passive costs of the equivalent problem (35) whose active costs are zero.
 
-    def occupancy(self, policy: Any, initial: Any) -> Listing[Vector]:
-        """x^0 and x^1 (30): the discounted time for which each action is taken in each state.
+        Returns:
+            A mapping from each state to its cost. For the time average these are limits.
 
-        `policy` is a set of active states, or a mapping from each state to its probability of acting.
-        `initial` is a distribution, as a sequence or as a mapping in which absent states have probability 0.
+        >>> import symbolic_pcl as pcl
+        >>> arm = pcl.RestlessBandit([["1 - p", "p"], [0, 1]], [[1, 0], [1, 0]], C0=[0, 1], C1=0)
+        >>> dict(arm.normalized_costs())
+        {0: 0, 1: 1}
         """
-        return measures.occupancy(self, policy, initial)
+        return measures.marginal(self._data, self.states, "Chat")
+
+    def occupancy(self, policy: Iterable[Hashable] | Mapping[Any, Value], initial: Entries) -> Listing[Vector]:
+        """x^0 and x^1 (30): the discounted time for which each action is taken in each state. It needs discounting.
+
+        Args:
+            policy: A set of active states, or a mapping from each state to its probability of acting.
+            initial: A distribution, as a sequence or as a mapping in which absent states have probability 0.
+
+        Returns:
+            The pair of mappings from states: for resting, and for acting.
+
+        >>> import symbolic_pcl as pcl
+        >>> arm = pcl.RestlessBandit([["1 - p", "p"], [0, 1]], [[1, 0], [1, 0]], C0=[0, 1], C1=0)
+        >>> resting, acting = arm.occupancy({1}, {0: 1})
+        >>> acting[1]
+        beta*p/((1 - beta)*(beta*p + 1))
+        """
+        return measures.occupancy(self._data, policy, initial)
 
     @known_keywords
     def optimal_policy(
-        self, penalty: Any = 0, *, assume: Any = (), timeout: float | None = 300, max_cases: int | None = 500
-    ) -> policy.OptimalPolicy:
-        """The optimal active set and its cost at a penalty (Problem 2), whether or not the arm is indexable."""
-        return policy.OptimalPolicy._solve(policy.PolicyProblem(self, penalty, assume), timeout, max_cases)
+        self, penalty: Value = 0, *, assume: Condition = (), timeout: float | None = 300, max_cases: int | None = 500
+    ) -> OptimalPolicy:
+        """The optimal policy at a penalty (Problem 2), whether or not the arm is indexable.
+
+        For the time average it is the policy that is optimal for every discount close enough to none, and `value` is
+        the cost per period.
+
+        Args:
+            penalty: The charge for each unit of work, as a number or a formula. It may have new parameters.
+            assume: Further inequalities, which may be on those too.
+            timeout: Seconds after which what is proved is kept and the rest is undecided. None is no limit.
+            max_cases: The same limit on the number of distinct answers.
+
+        Returns:
+            A result whose cases each have the `active` set and the optimal cost `value` from each state.
+
+        >>> import symbolic_pcl as pcl
+        >>> arm = pcl.RestlessBandit([["1 - p", "p"], [0, 1]], [[1, 0], [1, 0]], C0=[0, 1], C1=0)
+        >>> policy = arm.subs(beta="1/2", p="1/2").optimal_policy("g")
+        >>> [(case.condition, sorted(case.active)) for case in policy.cases]
+        [(g < 0, [0, 1]), ((g >= 0) & (g < 5/3), [1]), (g >= 5/3, [])]
+        """
+        return solve(OptimalPolicy, PolicyProblem(self._data, penalty, assume), timeout, max_cases)
 
     @known_keywords
-    def check_weights(self, family: Any = None) -> Verdict:
-        """Assumption 2 on every set of a family, without the uncontrollable states. It lists the family."""
-        return laws.check_weights(self, family)
+    def check_weights(self, family: Greedoid | Sets | None = None) -> Verdict:
+        """Assumption 2: whether A^S is positive in S and nonnegative outside it, for every set S of a family.
 
-    def decomposition_law(self, S: Iterable[Hashable], policy: Any, initial: Any) -> Verdict:
-        """Lemma 12 (43) for one set, policy and initial distribution, as an identity in the parameters."""
-        return laws.decomposition_law(self, S, policy, initial)
+        It lists the family, and leaves out the uncontrollable states.
+
+        Args:
+            family: A `Greedoid` on the states, or a list of its sets. The default is all subsets.
+
+        Returns:
+            A `Verdict`. Its witness is the set and the state whose weight has the wrong sign.
+
+        >>> import symbolic_pcl as pcl
+        >>> pcl.models.section6().check_weights(pcl.Greedoid.nested([0, 1, 2])).holds
+        True
+        """
+        return laws.check_weights(self._data, family)
+
+    def decomposition_law(
+        self, S: Iterable[Hashable], policy: Iterable[Hashable] | Mapping[Any, Value], initial: Entries
+    ) -> Verdict:
+        """Lemma 12 (43), which relates a policy's work to that of acting in S, as an identity in the parameters.
+
+        Args:
+            S: A set of states.
+            policy: A set of active states, or a mapping from each state to its probability of acting.
+            initial: The distribution of the first state.
+
+        Returns:
+            A `Verdict` whose `claim` is the equation.
+
+        >>> import symbolic_pcl as pcl
+        >>> pcl.models.section6().decomposition_law({0}, policy={1, 2}, initial={0: 1}).holds
+        True
+        """
+        return laws.decomposition_law(self._data, S, policy, initial)
 
     @known_keywords
-    def two_projects(self, initial: Any, family: Any = None, *, star: Hashable = "*") -> GreedoidPolytope:
-        """The polytope of Theorem 13: the weighted greedoid (46) on the states and `star`, with its b."""
-        return laws.two_projects(self, initial, family, star)
+    def two_projects(
+        self, initial: Entries, family: Greedoid | Sets | None = None, *, star: Hashable = "*"
+    ) -> GreedoidPolytope:
+        """The polytope of Theorem 13, in which the arm competes with a calibrating project of one state.
 
-    def _write_data(self, page: Page) -> None:
-        data = self._data
-        time = "continuous" if data.continuous else "discrete"
-        criterion = (
-            ["the time average"]
-            if data.average
-            else [f"the discount {'rate' if data.continuous else 'factor'} ", data.discount]
-        )
-        page.line(
-            f"A restless bandit in {time} time, with ",
-            *criterion,
-            f" and {counted(len(self.states), 'state')}: ",
-            Labels(self.states, ""),
-            ". Action 0 is passive and 1 is active.",
-        )
-        for action, matrix in enumerate(data.matrices):
-            page.matrix(_with_action(data.letter, action), matrix, self.states)
-        letter, sign = ("R", -1) if data.rewards else ("C", 1)
-        vectors = [
-            (_with_action(letter, action), [sign * entry for entry in row]) for action, row in enumerate(data.costs)
-        ]
-        vectors.append((Math("theta", r"\theta"), list(data.work[1])))
-        if any(entry != 0 for entry in data.work[0]):
-            vectors.append((Math("theta_passive", r"\theta^{0}"), list(data.work[0])))
-        for name, row in vectors:
-            page.vector(name, row)
+        Args:
+            initial: The distribution of the first state.
+            family: A `Greedoid` on the states, or a list of its sets. The default is all subsets.
+            star: The label of the calibrating project.
 
-    def _write(self, page: Page) -> None:
-        self._write_data(page)
-        write_domain(page, self.domain)
-        for note in self.notes:
-            page.line(note)
+        Returns:
+            The `GreedoidPolytope` of the weighted greedoid (46), on `star` and the controllable states.
+
+        >>> import symbolic_pcl as pcl
+        >>> arm = pcl.RestlessBandit([["1 - p", "p"], [0, 1]], [[1, 0], [1, 0]], C0=[0, 1], C1=0)
+        >>> arm.two_projects({0: 1}).b({"*", 0, 1})
+        1/(1 - beta)
+        """
+        return laws.two_projects(self._data, initial, family, star)
 
 
-def _with_action(letter: str, action: int) -> Math:
-    return Math(f"{letter}{action}", f"{letter}^{{{action}}}")
+def data_of(arm: RestlessBandit) -> ArmData:
+    return arm._data
+
+
+def to_arm(data: ArmData) -> RestlessBandit:
+    """Checked data, as users get them."""
+    return RestlessBandit._of(data)

@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
+import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from decimal import Decimal
+from numbers import Real
 from typing import Any, TypeAlias
 
 import sympy as sp
-from flint import fmpq
 
-from .. import limits
-from ..algebra.names import Scope
+from ..algebra.exact import fmpq
 from ..algebra.natural import natural
 from ..algebra.numbers import to_fmpq, to_rational
-from ..errors import InputError, LimitError, shorten
-from ..notation.reading import as_list, located, read_labels, read_value, read_vector, symbols_in
+from ..algebra.rationals import RationalRow
+from ..errors import InputError, shorten
+from ..notation.arrays import Grid, as_grid, as_list, flattened
+from ..notation.labels import Order, rows_of
+from ..notation.numerals import TOLERANCE, plain_row, tolerance
+from ..notation.printer import to_text
+from ..notation.reading import located, read_value, symbols_in
+from ..notation.scope import Scope
+from ..notation.vectors import read_labels, read_vector
 from ..signs.conditions import POSITIVE, Constraint
-from ..signs.domain import Domain, defined, read_assumptions
-from ..views.formulas import to_text
+from ..signs.domain import Domain, defined, nonzero, read_assumptions
+from .origin import Origin
 
-Row: TypeAlias = tuple[sp.Expr, ...]
+Row: TypeAlias = Sequence[sp.Expr]
 Matrix: TypeAlias = tuple[Row, ...]
-TOLERANCE = sp.Rational(1, 10**12)
+INFINITE = re.compile(r"[-+−]?\s*(inf|infinity|\\infty|oo|∞)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -38,6 +48,7 @@ class ArmData:
     assumed: tuple[Constraint, ...]
     domain: Domain
     notes: tuple[str, ...]
+    origin: Origin = field(default_factory=Origin)
 
     @property
     def average(self) -> bool:
@@ -65,30 +76,64 @@ def _show(expr: sp.Expr) -> str:
     return shorten(text) if not expr.is_Rational or len(text) < 10 else str(expr.evalf(15)).rstrip("0")
 
 
-def _rows(value: Any, name: str) -> list[list[Any]]:
-    rows = value.tolist() if isinstance(value, sp.MatrixBase) else as_list(value)
-    if not rows:
-        raise InputError(f"{name}: got {shorten(repr(value))}. Give a square matrix as a list of rows.")
-    if len(rows) > limits.STATES:
-        raise LimitError(f"{name} has more than {limits.STATES:,} rows. Use a smaller model.")
-    found = []
-    for i, row in enumerate(rows):
-        if (entries := as_list(row)) is None:
-            raise InputError(f"{name}, row {i}: got {shorten(repr(row))}. Give each row as a list of entries.")
-        if len(entries) != len(rows):
-            raise InputError(
-                f"{name} has {len(rows)} rows, but row {i} has {len(entries)} entries. Make the matrix square."
-            )
-        found.append(entries)
-    return found
-
-
-def _read_matrix(rows: list[list[Any]], name: str, states: Sequence[Hashable], scope: Scope) -> Matrix:
-    if len(rows) != len(states):
-        raise InputError(
-            f"{name} has {len(rows)} rows for {len(states)} states. Give both matrices one row and one column for "
-            "each state, and no totals."
+def not_an_arm(value: object) -> InputError:
+    kind = type(value)
+    package = kind.__module__.partition(".")[0]
+    if hasattr(value, "get_P0P1R0R1") or ("Bandit" in kind.__name__ and package != "symbolic_pcl"):
+        take = "Take P0, P1, R0, R1 = model.get_P0P1R0R1(), and give" if hasattr(value, "get_P0P1R0R1") else "Give"
+        return InputError(
+            f"arm: got a {kind.__name__} of {package}, which is another package. {take} its matrices and rewards as "
+            "symbolic_pcl.RestlessBandit(P0, P1, R0=R0, R1=R1, beta=...), with beta=1 for the time average."
         )
+    return InputError(f"arm: got a {kind.__name__}. Give a RestlessBandit; that of a model file is its `.arm`.")
+
+
+def _one_matrix(value: Any, name: str) -> Grid:
+    grid = rows_of(value, name)
+    first = grid.rows[0] if hasattr(grid.rows[0], "__len__") else None
+    if (row := as_list(first)) and len(inner := as_list(row[0]) or ()) > 1:
+        a, b = name[0] + "0", name[0] + "1"
+        by_state = f"{a}=T[:, 0, :], {b}=T[:, 1, :] from T[s, a, s']"
+        by_action = f"{a}=T[0], {b}=T[1] from T[a, s, s']"
+        last = f"{a}=T[:, :, 0], {b}=T[:, :, 1] from T[s, s', a]"
+        sizes = (len(grid.rows), len(row), len(inner))
+        ways = [way for way, size in zip((by_action, by_state, last), sizes, strict=True) if size == 2]
+        raise InputError(
+            f"{name} has three dimensions. Give a matrix for each action: {', or '.join(ways or [by_state])}."
+        )
+    return grid
+
+
+def _is_infinite(value: Any) -> bool:
+    if isinstance(value, str | Decimal):
+        return bool(INFINITE.fullmatch(str(value).strip()))
+    return value is sp.oo or value is -sp.oo or (isinstance(value, Real) and value in (math.inf, -math.inf))
+
+
+def _aligned(value: Any, order: Order, name: str, letter: str) -> Any:
+    """A vector's entries in order, or its one value. What other packages take is told how to be written here."""
+    if hasattr(value, "__len__") and (grid := as_grid(value)) and (rows := flattened(grid).rows):
+        if (width := len(as_list(rows[0]) or ())) > 1:
+            x, moves = name.rstrip("01"), letter + ("1" if name in ("C1", "R1", "theta") else "0")
+            by_move = f"For {x}[s, s'] on each move, give the mean, {name}=({moves} * {x}).sum(axis=1)."
+            pair = ("theta_passive", "theta") if name.startswith("theta") else (f"{x}0", f"{x}1")
+            by_action = f"For {x}[s, a], give {pair[0]}={x}[:, 0] and {pair[1]}={x}[:, 1]."
+            ways = [by_move] * (width != 2 or len(rows) == 2) + [by_action] * (width == 2)
+            raise InputError(f"{name} is a table, not one value for each state. {' '.join(ways)}")
+        if len(rows) == 1 and getattr(value, "shape", None) == (1, 1) and grid.down is None:
+            value = rows[0]
+    items = order.vector(value, name)
+    for state, item in zip(order.states, items or [value], strict=False):
+        if _is_infinite(item):
+            raise InputError(
+                f"{name}{f', state {state!r}' if items else ''}: {item} is not a finite number. Where only one action "
+                "is available, give both actions its row, its cost or reward, and its work (theta and theta_passive). "
+                "That state then has no index."
+            )
+    return value if items is None else items
+
+
+def _read_matrix(rows: Sequence[Sequence[Any]], name: str, states: Sequence[Hashable], scope: Scope) -> Matrix:
     known: dict[tuple[type, Any], sp.Expr] = {}
 
     def entry(value: Any, state: Hashable, column: Hashable) -> sp.Expr:
@@ -99,29 +144,40 @@ def _read_matrix(rows: list[list[Any]], name: str, states: Sequence[Hashable], s
                 expr = read_value(value, scope)
             if not expr.is_Atom and (simplest := natural(expr, {})).is_Rational:
                 expr = simplest
-            known[type(value), value] = expr
+            with contextlib.suppress(TypeError):
+                known[type(value), value] = expr
             return expr
 
     return tuple(
-        tuple(entry(value, state, column) for column, value in zip(states, row, strict=True))
+        row
+        if isinstance(row, RationalRow)
+        else tuple(entry(value, state, column) for column, value in zip(states, row, strict=True))
         for state, row in zip(states, rows, strict=True)
     )
 
 
+def _formulas(row: Row) -> list[tuple[int, sp.Expr]]:
+    """The entries that are not numbers, with their places."""
+    return [] if isinstance(row, RationalRow) else [(j, x) for j, x in enumerate(row) if not x.is_Rational]
+
+
 def _total(row: Sequence[sp.Expr]) -> sp.Expr:
+    if isinstance(row, RationalRow):
+        return sp.Rational(sum(row.tops), row.bottom)
     numbers = sum((to_fmpq(entry) for entry in row if entry.is_Rational and entry.p), fmpq(0))
     return natural(sp.Add(to_rational(numbers), *(entry for entry in row if not entry.is_Rational)), {})
 
 
 def _checked(
-    matrix: Matrix, name: str, states: Sequence[Hashable], continuous: bool, normalize: bool, notes: list[str]
+    matrix: Matrix, given: list[list[Any]], name: str, order: Order, continuous: bool, normalize: bool
 ) -> Matrix:
     """The matrix with rows that sum to 1, or to 0 for rates."""
-    target = 0 if continuous else 1
+    target, states = 0 if continuous else 1, order.states
     rows, mended = [], []
     for i, (state, row) in enumerate(zip(states, matrix, strict=True)):
-        for j, entry in enumerate(row):
-            if entry.is_Rational and entry.p < 0 and not (continuous and i == j):
+        for j, top in enumerate(row.tops if isinstance(row, RationalRow) else (x.is_Rational and x.p for x in row)):
+            if top < 0 and not (continuous and i == j):
+                entry = row[j]
                 remedy = "It looks like round-off: write 0." if entry > -TOLERANCE else "Make it at least 0."
                 raise InputError(
                     f"{name}, row {state!r}, column {states[j]!r}: the {'rate' if continuous else 'probability'} "
@@ -130,28 +186,30 @@ def _checked(
         total = _total(row)
         if total != target:
             scale = max([1, *(abs(entry) for entry in row if entry.is_Rational)]) if continuous else 1
-            close = total.is_Rational and abs(total - target) <= TOLERANCE * scale
+            close = total.is_Rational and abs(total - target) <= tolerance(given[i]) * scale
             if not (close or normalize) or (total == 0):
                 raise InputError(
                     f"{name}, row {state!r} sums to {_show(total)}, not {target}. {_remedy(matrix, total, target)}"
                 )
             mended.append(state)
-            row = (
-                (*row[:i], natural(row[i] - total, {}), *row[i + 1 :])
-                if continuous
-                else tuple(entry / total for entry in row)
-            )
+            if continuous:
+                row = (*row[:i], natural(row[i] - total, {}), *row[i + 1 :])
+            elif isinstance(row, RationalRow):
+                row = RationalRow(row.tops, sum(row.tops))
+            else:
+                row = tuple(entry / total for entry in row)
         rows.append(row)
     if mended:
         done = "had the diagonal set so as to sum to 0" if continuous else "rescaled to sum to 1"
         done = done if continuous else ("was " if len(mended) == 1 else "were ") + done
-        notes.append(f"Row{'s' * (len(mended) > 1)} {shorten(', '.join(map(str, mended)), 70)} of {name} {done}.")
+        order.notes.append(f"Row{'s' * (len(mended) > 1)} {shorten(', '.join(map(str, mended)), 70)} of {name} {done}.")
     return tuple(rows)
 
 
 def _remedy(matrix: Matrix, total: sp.Expr, target: int) -> str:
     sums = [_total(column) for column in zip(*matrix, strict=True)]
-    if all(value.is_Rational and abs(value - target) < sp.Rational(1, 10**6) for value in sums):
+    near = [value.is_Rational and abs(value - target) < sp.Rational(1, 10**6) for value in (total, *sums)]
+    if all(near[1:]) and not near[0]:
         return f"Its columns sum to {target}, so transpose it: row i holds the moves out of state i."
     if target == 0:
         return "Correct it, or pass normalize=True to set the diagonal."
@@ -162,7 +220,7 @@ def _remedy(matrix: Matrix, total: sp.Expr, target: int) -> str:
     )
 
 
-def _discount_constraints(discount: sp.Expr, continuous: bool) -> list[Constraint]:
+def discount_constraints(discount: sp.Expr, continuous: bool) -> list[Constraint]:
     if not discount.is_Rational:
         return [Constraint(bound, POSITIVE) for bound in ([discount] if continuous else [discount, 1 - discount])]
     if continuous and discount < 0:
@@ -191,6 +249,9 @@ def read_arm(
     """`kept` are parameters to keep even if no entry has them."""
     if not isinstance(normalize, bool):
         raise InputError(f"normalize: got {shorten(repr(normalize))}. Give true or false.")
+    letter = "Q" if continuous else "P"
+    names = [letter + action for action in "01"]
+    grids = [_one_matrix(matrix, name) for matrix, name in zip(matrices, names, strict=True)]
     given = [
         name for name, value in zip(("C0", "C1", "R0", "R1"), (*costs, *rewards), strict=True) if value is not None
     ]
@@ -199,44 +260,43 @@ def read_arm(
             f"Give the costs C0 and C1, or else the rewards R0 and R1. Got {' and '.join(given) or 'none of them'}."
         )
     in_rewards = given[0] == "R0"
-    names = [("Q" if continuous else "P") + action for action in "01"]
-    raw = [_rows(matrix, name) for matrix, name in zip(matrices, names, strict=True)]
-    labels = tuple(range(len(raw[0]))) if states is None else read_labels(states, "states")
-    scope = Scope(symbols_in(raw, costs, rewards, work, discount, assume) | set(kept))
+    labels = tuple(range(len(grids[0].rows))) if states is None else read_labels(states, "states")
+    order = Order(labels, named=states is not None)
+    raw = [order.matrix(grid, name) for grid, name in zip(grids, names, strict=True)]
+    vectors = {
+        name: _aligned(value, order, name, letter)
+        for name, value in zip(
+            (*given, "theta_passive", "theta"), (*(rewards if in_rewards else costs), *work), strict=True
+        )
+    }
+    plain = [[plain_row(row) or row for row in rows] for rows in raw]
+    scope = Scope(symbols_in(plain, vectors, discount, assume) | set(kept))
 
     with located("alpha" if continuous else "beta"):
         rate = natural(read_value(discount, scope), {})
-    constraints = _discount_constraints(rate, continuous)
-    read = [_read_matrix(rows, name, labels, scope) for rows, name in zip(raw, names, strict=True)]
-    notes: list[str] = []
+    constraints = discount_constraints(rate, continuous)
+    read = [_read_matrix(rows, name, labels, scope) for rows, name in zip(plain, names, strict=True)]
     passive, active = (
-        _checked(matrix, name, labels, continuous, normalize, notes) for matrix, name in zip(read, names, strict=True)
+        _checked(matrix, rows, name, order, continuous, normalize)
+        for matrix, rows, name in zip(read, raw, names, strict=True)
     )
-    paid = [
-        read_vector(value, labels, scope, name, broadcast=True)
-        for value, name in zip(rewards if in_rewards else costs, given, strict=True)
-    ]
-    if in_rewards:
-        paid = [tuple(-entry for entry in row) for row in paid]
-    used = [
-        read_vector(value, labels, scope, name, broadcast=True)
-        for value, name in zip(work, ("theta_passive", "theta"), strict=True)
-    ]
+    entries = [read_vector(value, labels, scope, name, broadcast=True) for name, value in vectors.items()]
+    paid, used = [tuple(-entry for entry in row) if in_rewards else row for row in entries[:2]], entries[2:]
     scope.closed = True
-    assumed = tuple(read_assumptions(assume, scope))
+    assumed = tuple(dict.fromkeys([*read_assumptions(assume, scope), *nonzero(scope.cancelled)]))
 
     moves = dict.fromkeys(
         entry
         for matrix in (passive, active)
         for i, row in enumerate(matrix)
-        for j, entry in enumerate(row)
-        if not entry.is_Rational and not (continuous and i == j)
+        for j, entry in _formulas(row)
+        if not (continuous and i == j)
     )
-    written = [entry for rows in (*read, paid, used) for row in rows for entry in row if not entry.is_Rational]
+    written = [entry for rows in (*read, paid, used) for row in rows for _, entry in _formulas(row)]
     constraints += [*(Constraint(entry, POSITIVE) for entry in moves), *assumed, *defined(rate, *moves, *written)]
     domain = Domain.of(scope.symbols, constraints)
     return ArmData(
-        labels,
+        order.states,
         (passive, active),
         (paid[0], paid[1]),
         (used[0], used[1]),
@@ -245,5 +305,5 @@ def read_arm(
         in_rewards,
         assumed,
         domain,
-        tuple(notes),
+        tuple(order.notes),
     )

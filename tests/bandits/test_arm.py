@@ -204,3 +204,19 @@ def test_a_limit_is_right_where_its_pole_vanishes():
     )
     assert [split.normalized_costs()[2].subs({"a": 1, "b": b}) for b in (0, 1, 2)] == [-sp.oo, 0, sp.oo]
     assert "otherwise" in repr(split.normalized_costs())
+
+
+def test_a_discount_that_is_a_number_can_be_replaced():
+    assert arm(beta=0.9).subs(beta=1) == arm(beta=1)
+    assert arm(beta=0.9).subs(beta="beta") == arm()
+    rates = {"Q0": [[0, 0], [1, -1]], "Q1": [["-p", "p"], [1, -1]], "C0": [0, 1], "C1": [0, 1]}
+    continuous = pcl.RestlessBandit.from_rates(**rates, alpha=0.1)
+    assert continuous.subs(alpha=0) == pcl.RestlessBandit.from_rates(**rates, alpha=0)
+    assert continuous.subs(p=2).discount == sp.Rational(1, 10)
+
+
+def test_generators():
+    continuous = pcl.RestlessBandit.from_rates([[0, 0], [1, -1]], [[-2, 2], [1, -1]], C0=[0, 1], C1=[0, 1])
+    assert (continuous.Q0.tolist(), continuous.Q1.tolist()) == ([[0, 0], [1, -1]], [[-2, 2], [1, -1]])
+    with pytest.raises(AttributeError, match="P0"):
+        _ = arm().Q0
