@@ -1,0 +1,1 @@
+"""The marginals of an arm whose data are all numbers."""

@@ -1,0 +1,107 @@
+"""An arm of numbers as rows of integers, in the notation of `bandits/marginals.py`."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ...algebra import linear
+from ...algebra.exact import fmpq
+from ...algebra.numbers import to_fmpq
+from ...algebra.rationals import RationalRow
+from ...budget import checkpoint
+from ..inputs import ArmData
+
+BANDED = 20
+"""An arm is banded if one elimination takes at most this many products for each state."""
+
+
+class Entries(NamedTuple):
+    """The nonzero entries of a row, over one denominator."""
+
+    tops: dict[int, int]
+    bottom: int
+
+    @classmethod
+    def of(cls, row: RationalRow) -> Entries:
+        return cls({j: top for j, top in enumerate(row.tops) if top}, row.bottom)
+
+
+class Chain:
+    """B_a is `diagonal - factor * moves[a]`. For the time average that is its value at the discount rate 0."""
+
+    def __init__(self, data: ArmData) -> None:
+        self.size, self.average, self.continuous = len(data.states), data.average, data.continuous
+        discount, one = to_fmpq(data.discount), fmpq(1)
+        self.diagonal, self.factor = (discount, one) if data.continuous else (one, discount)
+        self.moves = [[RationalRow.of(row) for row in matrix] for matrix in data.matrices]
+        self.sides = [
+            [(to_fmpq(work), -to_fmpq(cost)) for work, cost in zip(*pair, strict=True)]
+            for pair in zip(data.work, data.costs, strict=True)
+        ]
+        """The work and the reward, by action and then state."""
+        self.offset = [(b[0] - a[0], b[1] - a[1]) for a, b in zip(*self.sides, strict=True)]
+        self.sparse_row = functools.cache(lambda action, e: Entries.of(self.row(action, e)))
+        self.sparse_change = functools.cache(lambda e: Entries.of(self.change(e)))
+
+    def actions(self, passive: frozenset[int]) -> list[int]:
+        return [int(e not in passive) for e in range(self.size)]
+
+    def row(self, action: int, e: int, anchor: int | None = None) -> RationalRow:
+        """A row of B_a, with 1 added in the column of the anchor."""
+        moves, factor, diagonal = self.moves[action][e], self.factor, self.diagonal
+        times, bottom = -int(factor.p * diagonal.q), int(factor.q * diagonal.q) * moves.bottom
+        tops = [times * top for top in moves.tops]
+        tops[e] += int(diagonal.p * factor.q) * moves.bottom
+        if anchor is not None:
+            tops[anchor] += bottom
+        return RationalRow(tops, bottom)
+
+    def change(self, e: int) -> RationalRow:
+        """A row of B_0 - B_1."""
+        passive, active = (moves[e] for moves in self.moves)
+        bottom = math.lcm(passive.bottom, active.bottom)
+        x, y = (int(self.factor.p) * (bottom // row.bottom) for row in (passive, active))
+        tops = [y * b - x * a for a, b in zip(passive.tops, active.tops, strict=True)]
+        return RationalRow(tops, bottom * int(self.factor.q))
+
+    def are_twins(self, e: int, k: int) -> bool:
+        """Whether acting makes the same difference in two states, which then have equal marginals in every set."""
+        return self.offset[e] == self.offset[k] and self.sparse_change(e) == self.sparse_change(k)
+
+    def _pattern(self) -> Iterator[list[int]]:
+        for passive, active in zip(*self.moves, strict=True):
+            yield [j for j, (a, b) in enumerate(zip(passive.tops, active.tops, strict=True)) if a or b]
+
+    @functools.cached_property
+    def banded(self) -> bool:
+        return linear.is_sparse(self._pattern(), BANDED * self.size)
+
+    @functools.cached_property
+    def _sources(self) -> list[list[list[int]]]:
+        """For each action and state, the states from which it may come next."""
+        columns = (zip(*(row.tops for row in rows), strict=True) for rows in self.moves)
+        return [[list(itertools.compress(range(self.size), column)) for column in side] for side in columns]
+
+    def anchors(self, passive: frozenset[int]) -> list[int]:
+        """One state of each recurrent class under a policy.
+
+        Search backwards from each state that no earlier search has reached. The last start leads only to states
+        that lead back to it. So does the last that does not lead to that one, and so on.
+        """
+
+        def starts(states: Iterable[int]) -> Iterator[int]:
+            reached: set[int] = set()
+            for start in states:
+                pending = set() if start in reached else {start}
+                yield from pending
+                while pending:
+                    reached.add(j := pending.pop())
+                    resting, acting = self._sources[0][j], self._sources[1][j]
+                    pending |= {*passive.intersection(resting), *(e for e in acting if e not in passive)} - reached
+
+        checkpoint()
+        return list(starts(reversed(list(starts(range(self.size))))))
