@@ -1,0 +1,49 @@
+"""The indices of a large arm of numbers, as the candidates of the steps that chose them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from ...algebra.numbers import to_rational
+from ...algebra.rings import Ring
+from ...cases.costly import Costly
+from ...polyhedra.adaptive import AdaptiveProblem
+from ...polyhedra.greedy import Stage
+from ...signs.points import Point
+from .stages import NumberMarginals
+
+NO_POINT = Point(Ring(()), ())
+Steps = Mapping[int, tuple[Stage, int]]
+
+
+class Candidates(Costly):
+    """Only the problem is pickled. It is then decided again, which is far quicker than reading every index."""
+
+    def __init__(self, problem: AdaptiveProblem, steps: Steps | None = None) -> None:
+        self._problem, self._given = problem, steps
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Candidates, (self._problem,)
+
+    @cached_property
+    def steps(self) -> Steps:
+        return self._given or self._problem.decide(NO_POINT).key.indices.steps
+
+    def __len__(self) -> int:
+        return len(self._problem.labels)
+
+    def __getitem__(self, position: Any) -> Any:
+        e = range(len(self))[position]
+        return self._problem.index(*self.steps[e], NO_POINT, []) if e in self.steps else None
+
+    def bounds(self, position: int, bits: int) -> tuple[sp.Rational, sp.Rational] | None:
+        if position not in self.steps:
+            return None
+        (_, marginals), e = self.steps[position]
+        assert isinstance(marginals, NumberMarginals)
+        found = marginals.bounds(e, bits)
+        return found and (to_rational(found[0]), to_rational(found[1]))

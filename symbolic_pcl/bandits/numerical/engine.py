@@ -1,0 +1,55 @@
+"""An arm without parameters. Every sign is settled as it is met, so nothing is left to prove on a region."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+
+import sympy as sp
+
+from ...algebra.germs import Lead
+from ...algebra.numbers import to_rational
+from ...cases.problem import Evidence
+from ...signs.conditions import only
+from ...signs.points import Point, Probe
+from ...signs.space import CONSTANT, Need
+from ..engines import Engine
+from ..marginals import tuned_source
+from .chain import Chain
+from .source import Numbers
+from .stages import Number, NumberProbe, lead
+
+
+def _leading(top: Sequence[Number], bottom: Sequence[Number]) -> Lead:
+    return Lead.ratio(map(lead, top), map(lead, bottom))
+
+
+def _coefficient(need: Need) -> sp.Expr:
+    return to_rational(_leading([need.poly, *need.times], need.over).coefficient)
+
+
+class NumberEngine(Engine):
+    @cached_property
+    def source(self) -> Numbers:
+        polynomials = functools.cache(lambda: tuned_source(self.system))
+        return Numbers(Chain(self.data), lambda removed: polynomials()(removed))
+
+    def is_exact(self) -> bool:
+        return self.source.is_exact()
+
+    def probe(self, point: Point) -> Probe:
+        return NumberProbe()
+
+    def on_parameters(self, needs: Sequence[Need], point: Point) -> list[Need]:
+        return []
+
+    def settled(self, needs: Iterable[Need]) -> Iterator[Evidence]:
+        probe, average = NumberProbe(), self.data.average
+        for need in needs:
+            assert need.signs & only(probe.sign(need.poly)), "a need fails"
+            about = ("the leading term of ", need.about) if average else need.about
+            yield Evidence(about, need.signs, CONSTANT, functools.partial(_coefficient, need))
+
+    def value(self, top: Sequence[Number], bottom: Sequence[Number], point: Point) -> sp.Expr:
+        return _leading(top, bottom).limit()
