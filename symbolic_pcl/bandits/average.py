@@ -84,11 +84,22 @@ class LimitProbe:
     def __init__(self, vanishing: Vanishing, point: Point) -> None:
         self._vanishing, self._point = vanishing, point
 
-    def _leading(self, series: list[Poly]) -> int:
-        return next(filter(None, map(self._point.sign, series)), 0)
+    def _first(self, series: list[Poly]) -> tuple[int, Poly] | None:
+        """The order and the coefficient of the first term that is not zero at the point."""
+        return next(((order, c) for order, c in enumerate(series) if self._point.sign(c)), None)
+
+    def _sign(self, series: list[Poly]) -> int:
+        return self._point.sign(first[1]) if (first := self._first(series)) else 0
 
     def sign(self, poly: Poly) -> int:
-        return self._leading(self._vanishing.series(poly))
+        return self._sign(self._vanishing.series(poly))
 
     def cross(self, a: Poly, b: Poly, c: Poly, d: Poly) -> int:
-        return self._leading(self._vanishing.expand(multiply(a, b) - multiply(c, d)))
+        """The leading terms decide, unless they cancel."""
+        firsts = [first for poly in (a, b, c, d) if (first := self._first(self._vanishing.series(poly)))]
+        if len(firsts) < 4:
+            return self.sign(a) * self.sign(b) - self.sign(c) * self.sign(d)
+        orders, coefficients = zip(*firsts, strict=True)
+        if later := sum(orders[:2]) - sum(orders[2:]):
+            return -self.sign(c) * self.sign(d) if later > 0 else self.sign(a) * self.sign(b)
+        return self._point.cross(*coefficients) or self._sign(self._vanishing.expand(multiply(a, b) - multiply(c, d)))

@@ -8,7 +8,9 @@ normalized passive cost of (35). det M is positive on the whole domain.
 
 from __future__ import annotations
 
+import copy
 import functools
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -16,6 +18,7 @@ import sympy as sp
 
 from ..algebra import linear
 from ..algebra.linear import Row, dot
+from ..algebra.packing import Packing, norm
 from ..algebra.rings import Poly, Ratio, Ring, lcm, multiply
 from ..budget import checkpoint
 from ..polyhedra.greedy import Marginals, Source
@@ -29,7 +32,8 @@ Solver = Callable[[Ring, Sequence[Row], Sequence[Sequence[Poly]]], tuple[Poly, l
 class System:
     """The matrices and right-hand sides above, with each row cleared of denominators by a positive factor."""
 
-    def __init__(self, data: ArmData, space: Space[Any]) -> None:
+    def __init__(self, data: ArmData, space: Space[Any], *, odds: bool = False) -> None:
+        """With `odds`, the ring's beta stands for t, and B_a is (1 + t) I - t P_a."""
         self.vanishing = Vanishing(space) if data.average else None
         self.ring = self.vanishing.ring if self.vanishing else space.ring
         self.size = len(data.states)
@@ -38,6 +42,8 @@ class System:
         diagonal, factor = (
             (ratio(data.discount), ratio(sp.S.One)) if data.continuous else (ratio(sp.S.One), ratio(data.discount))
         )
+        if odds:
+            diagonal += factor
 
         @functools.cache
         def entry(value: sp.Expr, on_diagonal: bool) -> Ratio:
@@ -95,19 +101,22 @@ class System:
         )
         return Marginals(work, cost, det, self.scale)
 
+    def packed(self) -> tuple[System, Packing]:
+        """A system in one symbol as one in integers. Each marginal is a determinant of M with a border."""
+        bound = math.prod(max(norm(a.values()), norm(b.values())) for a, b in zip(*self.rows, strict=True))
+        bound *= max(norm(row.values()) for row in self.change)
+        bound *= 2 * max(sum(norm([entry]) for side in sides for entry in side) for sides in self.sides)
+        packing, system = Packing(bound), copy.copy(self)
+        system.ring = Ring(())
+        *system.rows, system.change = (
+            [{j: packing.pack(entry) for j, entry in row.items()} for row in rows] for rows in (*self.rows, self.change)
+        )
+        system.sides = [[list(map(packing.pack, side)) for side in sides] for sides in self.sides]
+        return system, packing
+
     def is_sparse(self) -> bool:
         """Whether a fresh elimination for each set costs less than updating the tableau."""
-        upper: list[set[int]] = []
-        products = 0
-        for i in range(self.size):
-            row = {*self.rows[0][i], *self.rows[1][i]}
-            while (k := min(row)) < i:
-                row = (row | upper[k]) - {k}
-                products += len(row)
-                if products > self.size**2:
-                    return False
-            upper.append(row)
-        return True
+        return linear.is_sparse((a.keys() | b.keys() for a, b in zip(*self.rows, strict=True)), self.size**2)
 
 
 class Fresh:
@@ -167,5 +176,19 @@ class Tableau:
         return marginals
 
 
+def _packed_tableau(system: System) -> Source:
+    integers, packing = system.packed()
+    tableau = Tableau(integers)
+
+    @functools.cache
+    def unpacked(m: Marginals) -> Marginals:
+        work, cost = ([packing.unpack(side[e]) for e in range(system.size)] for side in (m.work, m.cost))
+        return Marginals(work, cost, packing.unpack(m.det), system.scale)
+
+    return lambda removed: unpacked(tableau(removed))
+
+
 def tuned_source(system: System) -> Source:
-    return Fresh(system, linear.solve) if system.is_sparse() else Tableau(system)
+    if system.is_sparse():
+        return Fresh(system, linear.solve)
+    return _packed_tableau(system) if system.ring.size == 1 else Tableau(system)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
-from flint import fmpz
 from sympy.polys.matrices import DomainMatrix
 
+from ..algebra.exact import fmpz
 from ..algebra.linear import Row
 from ..algebra.rings import Poly, Ratio, Ring, lcm, multiply
 from ..budget import interruptible

@@ -1,0 +1,96 @@
+"""An arm on its domain, as the source of marginals for Figure 1, and the families of its active sets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import sympy as sp
+
+from ..algebra.rings import Poly
+from ..arguments import Sets
+from ..errors import InputError, shorten, suggest
+from ..polyhedra.adaptive import AdaptiveProblem
+from ..polyhedra.greedoid import Greedoid
+from ..polyhedra.greedy import Source, Stage
+from ..polyhedra.systems import read_set
+from ..signs.points import Point, Probe
+from ..signs.space import Need
+from .engines import Engine, LimitEngine
+from .entries import uncontrollable
+from .inputs import ArmData
+from .marginals import System
+
+SOLVERS = ("auto", "flint", "sympy")
+LONG, FEW = 10**9, 4
+"""A timeout blames denominators above the first, and more states than the second."""
+
+
+def read_family(data: ArmData, family: Greedoid | Sets | None) -> Greedoid:
+    """A greedoid on the arm's states, which may omit the uncontrollable ones."""
+    if family is None:
+        return Greedoid.powerset(data.states)
+    for members in family if isinstance(family, list | tuple) else ():
+        read_set(members, data.states, "family", "state")
+    greedoid = family if isinstance(family, Greedoid) else Greedoid(family)
+    known = read_set(greedoid.ground, data.states, "family", "state")
+    idle = uncontrollable(data) if len(known) < len(data.states) else ()
+    if missing := [state for state in data.states if state not in known and state not in idle]:
+        raise InputError(
+            f"family: no set has the state {missing[0]!r}. The largest set must hold every controllable state."
+        )
+    return greedoid
+
+
+class ArmProblem(AdaptiveProblem):
+    """The marginals of an arm on its domain, and for the time average their limits."""
+
+    noun = "state"
+
+    def __init__(self, data: ArmData, solver: str = "auto") -> None:
+        if solver not in SOLVERS:
+            raise InputError(f"solver: there is no solver {shorten(repr(solver))}. {suggest(solver, SOLVERS)}")
+        self.data, self.solver = data, solver
+        self.labels, self.domain = data.states, data.domain
+        self.merges_ties = not data.average  # equal limits can have a strict order
+        self.in_limit = data.average
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.data.notes
+
+    @cached_property
+    def engine(self) -> Engine:
+        return (LimitEngine if self.data.average else Engine)(self.data, self.space, self.solver)
+
+    @property
+    def system(self) -> System:
+        return self.engine.system
+
+    @property
+    def source(self) -> Source:
+        return self.engine.source
+
+    def probe(self, point: Point) -> Probe:
+        return self.engine.probe(point)
+
+    def on_parameters(self, needs: Sequence[Need], point: Point) -> list[Need]:
+        return self.engine.on_parameters(needs, point)
+
+    def value(self, top: Sequence[Poly], bottom: Sequence[Poly], point: Point) -> sp.Expr:
+        return self.engine.value(top, bottom, point)
+
+    def index(self, stage: Stage, e: int, point: Point, needs: list[Need]) -> sp.Expr:
+        if isinstance(self.engine, LimitEngine):
+            return self.engine.index(stage, e, point, needs)
+        return super().index(stage, e, point, needs)
+
+    def remedies(self) -> list[str]:
+        data, symbols = self.data, self.domain.symbols
+        found = ['leave out solver="sympy"'] * (self.solver == "sympy") + super().remedies()
+        if symbols and data.average:
+            found.append(f"discount instead, as with {'alpha=0.01' if data.continuous else 'beta=0.99'}")
+        rows = (*data.matrices[0][:50], *data.matrices[1][:50], *data.costs)
+        if self.engine.is_exact() and any(entry.is_Rational and entry.q > LONG for row in rows for entry in row):
+            found.append("round the data to a few decimals")
+        return found + [f"use fewer than its {len(data.states):,} states"] * (len(data.states) > FEW)
