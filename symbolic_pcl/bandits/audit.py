@@ -4,37 +4,36 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
 from ..budget import Exhausted
-from ..cases.case import Case
+from ..cases.atlas import Atlas
 from ..cases.problem import UNDECIDED
 from ..errors import CheckError
+from ..polyhedra.greedoid import system_of
+from ..polyhedra.trace import Case
 from ..signs.conditions import to_clauses
 from ..signs.points import Point
 from ..signs.verdict import Values
 from .bellman import Bellman, near_average
-from .indexability import NOT_INDEXABLE, PCL
-
-if TYPE_CHECKING:
-    from .derivation import Derivation
+from .indexability import NOT_INDEXABLE, PCL, IndexProblem
 
 
-def _points(result: Derivation) -> Iterator[Values]:
+def _points(atlas: Atlas[IndexProblem, Case]) -> Iterator[Values]:
     """Each case's sample, more points of each case, and any point that the cases leave out."""
-    space = result._problem.space
-    yield from (case.sample for case in result.cases if case.sample is not None)
-    if result._point:
+    space = atlas.problem.space
+    yield from (case.sample for case in atlas.cases if case.sample is not None)
+    if atlas.point:
         return
-    decided = [case for case in result.cases if case.verdict != UNDECIDED]
+    decided = [case for case in atlas.cases if case.verdict != UNDECIDED]
     uncovered = (
-        space.without(space.domain, [cell for case in result.cases for cell in case._cells])
-        if len(result.cases) < 30 or space.ring.size == 1
+        space.without(space.domain, atlas.cells(*atlas.cases))
+        if len(atlas.cases) < 30 or space.ring.size == 1
         else space.domain
     )
-    for cells in [uncovered, *(case._cells for case in decided)]:
+    for cells in [uncovered, *(atlas.cells(case) for case in decided)]:
         for cell in cells[:3]:
             try:
                 for point in itertools.chain(itertools.islice(space.samples(cell), 3), space.edges(cell)):
@@ -43,14 +42,14 @@ def _points(result: Derivation) -> Iterator[Values]:
                 continue
 
 
-def audit(result: Derivation) -> int:
-    space, data = result._problem.space, result.arm._data
-    regions = [(case, space.cells(to_clauses(case.condition))) for case in result.cases]
-    points = list(dict.fromkeys(_points(result)))
+def audit(atlas: Atlas[IndexProblem, Case]) -> int:
+    space, data = atlas.problem.space, atlas.problem.data
+    regions = [(case, space.cells(to_clauses(case.condition))) for case in atlas.cases]
+    points = list(dict.fromkeys(_points(atlas)))
     for values in points:
         point = Point.of(space.ring, values)
         holding = [case for case, cells in regions if any(space.contains(cell, point) for cell in cells)]
-        if len(holding) != 1 or any(case.sample == values and case is not holding[0] for case in result.cases):
+        if len(holding) != 1 or any(case.sample == values and case is not holding[0] for case in atlas.cases):
             raise CheckError(
                 f"At {values!r}, the cases do not partition the domain: {len(holding)} of them apply, or a sample "
                 "is misplaced."
@@ -59,15 +58,15 @@ def audit(result: Derivation) -> int:
             continue
         # A verdict for the time average holds only near enough to it, so a mismatch must persist to count.
         for distance in itertools.islice(near_average(), 3, 9) if data.average else [None]:
-            if (mismatch := _mismatch(result, holding[0], Bellman(data, values, distance))) is None:
+            if (mismatch := _mismatch(atlas, holding[0], Bellman(data, values, distance))) is None:
                 break
         else:
             raise CheckError(f"Bellman's equation contradicts the result at {values!r}: {mismatch}.")
     return len(points)
 
 
-def _mismatch(result: Derivation, case: Case, bellman: Bellman) -> str | None:
-    states = result.arm.states
+def _mismatch(atlas: Atlas[IndexProblem, Case], case: Case, bellman: Bellman) -> str | None:
+    states = atlas.problem.labels
     true = {states[e]: bellman.index(e) for e in bellman.controllable}
     indexable = all(index is not None for index in true.values())
     if indexable == (case.verdict == NOT_INDEXABLE):
@@ -85,7 +84,7 @@ def _mismatch(result: Derivation, case: Case, bellman: Bellman) -> str | None:
     if any(bellman.sign(true[a] - true[b]) < 0 for a, b in itertools.pairwise(case.order)):
         return f"the order {case.order} is not that of the indices"
     tied = len(set(true.values())) < len(true)  # then the test may pass in another order than the case's
-    if not tied and (passes := _passes(result, case, bellman)) != (case.verdict == PCL):
+    if not tied and (passes := _passes(atlas, case, bellman)) != (case.verdict == PCL):
         return f"the PCL test {'passes' if passes else 'fails'} there, but the verdict is {case.verdict!r}"
     return None
 
@@ -104,10 +103,11 @@ def _agrees(bellman: Bellman, formula: sp.Expr, index: Any) -> bool:
     return bellman.sign(error * error - distance) <= 0
 
 
-def _passes(result: Derivation, case: Case, bellman: Bellman) -> bool:
+def _passes(atlas: Atlas[IndexProblem, Case], case: Case, bellman: Bellman) -> bool:
     """Whether the case's order is in the family, with the signs of Assumption 2 on its sets."""
-    order, states = case.order or (), result.arm.states
-    contains = result.family._without(frozenset(result.family.ground).difference(order))
+    order, states = case.order or (), atlas.problem.labels
+    system = system_of(atlas.problem.family)
+    contains = system.without(frozenset(system.ground).difference(order))
     for size in range(len(order) + 1):
         members = frozenset(order[:size])
         lines = bellman.lines(frozenset(e for e, state in enumerate(states) if state in members))

@@ -6,9 +6,10 @@ arm is indexable if every state starts active, turns passive, and never has a po
 counts as passive, so the sets only shrink, or else the test has failed.
 """
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..polyhedra.greedy import Active, Source, Stage
+from ..polyhedra.greedy import Active, Deferred, Source, Stage
 from ..signs.conditions import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
 from ..signs.points import Probe
 from ..signs.space import Need
@@ -18,13 +19,14 @@ class Walk(NamedTuple):
     """The steps, or None if the arm is not indexable, and the signs that prove it.
 
     `leaders` maps a state to the step whose candidate it ties with. `inert` is a state for which the proof
-    also needs that it is controllable.
+    also needs that it is controllable. `returning` is a passive state that turns active after that stage.
     """
 
     steps: list[tuple[Stage, int]] | None
-    needs: list[Need]
+    needs: Sequence[Need]
     leaders: dict[int, tuple[Stage, int]] | None = None
     inert: int | None = None
+    returning: tuple[Stage, int] | None = None
 
 
 def follow_policy(source: Source, ground: Active, probe: Probe) -> Walk:
@@ -51,7 +53,8 @@ def follow_policy(source: Source, ground: Active, probe: Probe) -> Walk:
             e for e in ground - stage.active if slopes[e] < 0 and (not least or stage.compare(probe, e, least[0]) > 0)
         ]
         if rising:
-            return Walk(None, _returns(stage, stage.lowest(probe, rising)[0], ground))
+            k = stage.lowest(probe, rising)[0]
+            return Walk(None, _returns(stage, k, ground), returning=(stage, k))
         if not least:
             break
         rounds.append((stage, least))
@@ -66,16 +69,21 @@ def follow_policy(source: Source, ground: Active, probe: Probe) -> Walk:
 
     if stage.active:  # this policy stays optimal for ever, so some state never rests
         return Walk(None, [need for e in sorted(ground) for need in _eventually_active(stage, e, probe, 1)[1]])
+    return Walk(steps, Deferred(lambda: [*needs, *_optimal(rounds, stage, ground)]), leaders)
+
+
+def _optimal(rounds: Sequence[tuple[Stage, list[int]]], last: Stage, ground: Active) -> Iterator[Need]:
+    """The signs by which each round's policy is optimal up to its least candidate, and the last for ever."""
     for position, (start, (k, *tied)) in enumerate(rounds):
         following = rounds[position + 1][1][0] if position + 1 < len(rounds) else None
-        needs.append(start.weight(k, POSITIVE))
+        yield start.weight(k, POSITIVE)
         for e in sorted(ground - {k}):
             # The next state to leave may tie with this one; any other that ties would be active again.
             signs = (
                 ZERO if e in tied else NONNEGATIVE if e == following else POSITIVE if e in start.active else NONPOSITIVE
             )
-            needs.append(start.gain(e, k, signs))
-    return Walk(steps, needs + [stage.weight(e, NONNEGATIVE) for e in sorted(ground)], leaders)
+            yield start.gain(e, k, signs)
+    yield from (last.weight(e, NONNEGATIVE) for e in sorted(ground))
 
 
 def _eventually_active(stage: Stage, e: int, probe: Probe, direction: int) -> tuple[bool, list[Need]]:

@@ -4,37 +4,38 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
 from ..budget import time_limit
+from ..containers import Vector
 from ..errors import InputError
 from ..parts import EQUALS, Label, Named
-from ..polyhedra.greedoid import Greedoid, read_set
+from ..polyhedra.greedoid import Greedoid, system_of, to_greedoid
 from ..polyhedra.greedy import Stage
 from ..polyhedra.polytope import GreedoidPolytope
+from ..polyhedra.systems import SetSystem, read_set
 from ..polyhedra.weighted import WeightedGreedoid
 from ..signs.conditions import ANY, NONNEGATIVE, POSITIVE, ZERO, only
 from ..signs.explore import Outcome
 from ..signs.points import Point
 from ..signs.verdict import DEFAULT_TIMEOUT, Claim, Verdict, judge, survey, to_verdict
-from .indexability import ArmProblem, read_family
-from .measures import read_initial, require_discounting, scope_of
-
-if TYPE_CHECKING:
-    from .arm import RestlessBandit
-
-
-def controllable_family(arm: RestlessBandit, family: Any) -> Greedoid:
-    return read_family(arm, family)._restricted(state for state in arm.states if state not in arm.uncontrollable)
+from .arm_problem import ArmProblem, read_family
+from .entries import uncontrollable
+from .inputs import ArmData
+from .measures import marginal, occupancy, read_initial, require_discounting, scope_of, totals
 
 
-def check_weights(arm: RestlessBandit, family: Any) -> Verdict:
+def controllable_family(data: ArmData, family: Any) -> SetSystem:
+    return system_of(read_family(data, family)).restricted(set(data.states).difference(uncontrollable(data)))
+
+
+def check_weights(data: ArmData, family: Any) -> Verdict:
     """The witness is the set and the state whose weight has the wrong sign."""
-    greedoid, problem = controllable_family(arm, family), ArmProblem(arm)
-    position = {state: e for e, state in enumerate(arm.states)}
-    sets = [frozenset(position[state] for state in members) for members in greedoid._all_sets()]
+    system, problem = controllable_family(data, family), ArmProblem(data)
+    position = {state: e for e, state in enumerate(data.states)}
+    sets = [frozenset(position[state] for state in members) for members in system.all_sets()]
     ground = sorted(sets[-1])
 
     def decide(point: Point) -> Outcome:
@@ -44,7 +45,7 @@ def check_weights(arm: RestlessBandit, family: Any) -> Verdict:
             for e in ground:
                 need = stage.weight(e, POSITIVE if e in active else NONNEGATIVE)
                 if not need.signs & only(probe.sign(need.poly)):
-                    members, state = problem.named(active), arm.states[e]
+                    members, state = problem.named(active), data.states[e]
                     failure = (
                         "The weight ",
                         Named("A", Label(state), members),
@@ -69,40 +70,43 @@ def check_weights(arm: RestlessBandit, family: Any) -> Verdict:
         )
 
 
-def decomposition_law(arm: RestlessBandit, S: Iterable[Hashable], policy: Any, initial: Any) -> Verdict:
-    members = read_set(S, arm.states, "S", "state")
-    resting, acting = arm.occupancy(policy, initial)
-    scope = scope_of(arm, policy, initial)
-    start, weights, work = read_initial(arm, initial, scope), arm.weights(members), arm.work(members)
-    done = sp.Add(*(arm.theta[e] * acting[e] + arm.theta_passive[e] * resting[e] for e in arm.states))
+def decomposition_law(data: ArmData, S: Iterable[Hashable], policy: Any, initial: Any) -> Verdict:
+    members = read_set(S, data.states, "S", "state")
+    resting, acting = occupancy(data, policy, initial)
+    scope = scope_of(data, policy, initial)
+    start, weights, work = read_initial(data, initial, scope), marginal(data, members, "A"), totals(data, members, "V")
+    done = sp.Add(
+        *(active * acting[e] + passive * resting[e] for e, passive, active in zip(data.states, *data.work, strict=True))
+    )
     left = done + sp.Add(*(weights[e] * resting[e] for e in members))
     right = sp.Add(
-        *(p * work[e] + (0 if e in members else weights[e] * acting[e]) for e, p in zip(arm.states, start, strict=True))
+        *(
+            p * work[e] + (0 if e in members else weights[e] * acting[e])
+            for e, p in zip(data.states, start, strict=True)
+        )
     )
-    left, right = (arm._data.domain.natural(side) for side in (left, right))
-    verdict = judge(
-        arm._data.domain, [Claim(left - right, ZERO)], ["the two sides of (43) agree: ", left, EQUALS, right]
-    )
+    left, right = (data.domain.natural(side) for side in (left, right))
+    verdict = judge(data.domain, [Claim(left - right, ZERO)], ["the two sides of (43) agree: ", left, EQUALS, right])
     return replace(verdict, claim=sp.Eq(left, right, evaluate=False))
 
 
-def two_projects(arm: RestlessBandit, initial: Any, family: Any, star: Hashable) -> GreedoidPolytope:
-    require_discounting(arm)
-    if star in arm.states:
+def two_projects(data: ArmData, initial: Any, family: Any, star: Hashable) -> GreedoidPolytope:
+    require_discounting(data)
+    if star in data.states:
         raise InputError(f"star: the arm has a state {star!r}. Give the calibrating project another label.")
-    start = read_initial(arm, initial, scope_of(arm, initial))
-    known: dict[frozenset[Hashable], Any] = {}
+    start = read_initial(data, initial, scope_of(data, initial))
+    known: dict[frozenset[Hashable], Vector] = {}
 
     def weight(e: Hashable, members: frozenset[Hashable]) -> sp.Expr:
         if (active := members - {star}) not in known:
-            known[active] = arm.weights(active)
+            known[active] = marginal(data, active, "A")
         return sp.S.One if e == star else known[active][e]
 
     def b(members: frozenset[Hashable]) -> sp.Expr:
         if star not in members:
             return sp.S.Zero
-        work = arm.work(members - {star})
-        return arm._data.domain.natural(sp.Add(*(p * work[e] for e, p in zip(arm.states, start, strict=True))))
+        work = totals(data, members - {star}, "V")
+        return data.domain.natural(sp.Add(*(p * work[e] for e, p in zip(data.states, start, strict=True))))
 
-    greedoid = Greedoid.powerset([star]) * controllable_family(arm, family)
-    return GreedoidPolytope(WeightedGreedoid(greedoid, weight, [c.relation() for c in arm._data.domain.constraints]), b)
+    greedoid = Greedoid.powerset([star]) * to_greedoid(controllable_family(data, family))
+    return GreedoidPolytope(WeightedGreedoid(greedoid, weight, [c.relation() for c in data.domain.constraints]), b)

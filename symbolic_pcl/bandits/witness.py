@@ -11,20 +11,29 @@ import sympy as sp
 from ..algebra.numbers import to_fmpq, to_rational
 from ..algebra.roots import between
 from ..errors import CheckError
-from ..parts import EQUALS, Label, Named, Part, listed
 from ..shown import Shown
 from ..signs.verdict import Values
-from ..views.pages import Page
 from .bellman import Bellman, near_average
 from .inputs import ArmData
 
 
 @dataclass(frozen=True, repr=False)
 class Witness(Shown):
-    """A state that breaks Definition 8 at `point`, with the discount factor or rate `discount`.
+    """A state that breaks Definition 8, in numbers that anyone can check.
 
-    `kind` is "returns" if it is passive at the penalty `passive_at` and active at the higher `active_at`;
-    otherwise "never-active" or "never-passive". For the time average, `discount` is a number near it.
+    Attributes:
+        state: The state.
+        kind: "returns" if it is passive at one penalty and active at a higher one; otherwise "never-active" or
+            "never-passive".
+        passive_at: For "returns", the lower penalty.
+        active_at: For "returns", the higher penalty.
+        point: The values of the parameters.
+        discount: The discount factor or rate there. For the time average, it is a number near it.
+
+    >>> import symbolic_pcl as pcl
+    >>> idle = pcl.RestlessBandit([[1]], [[1]], C0=0, C1=1, theta=0)
+    >>> pcl.derive(idle).cases[0].witness.kind
+    'never-active'
     """
 
     state: Hashable
@@ -33,30 +42,8 @@ class Witness(Shown):
     active_at: sp.Expr | None
     point: Values
     discount: sp.Expr
-    _near: str = ""
-
-    def _write(self, page: Page) -> None:
-        setting: list[list[Part]] = [self.point._parts()] if self.point else []
-        setting += [[Named(self._near), EQUALS, self.discount]] if self._near else []
-        start: list[Part] = [
-            "Witness: ",
-            *(["at ", *listed(setting), ", "] if setting else []),
-            "state ",
-            Label(self.state),
-        ]
-        if self.kind == "returns":
-            page.line(
-                *start,
-                " is passive at the penalty ",
-                self.passive_at,
-                " and active at the higher penalty ",
-                self.active_at,
-                ".",
-            )
-        elif self.kind == "never-active":
-            page.line(*start, " never switches: resting is optimal there at every penalty.")
-        else:
-            page.line(*start, " never switches: acting is strictly better there at every penalty.")
+    near: str = ""
+    """For the time average, the name of the discount: "beta" or "alpha"."""
 
 
 def _inside(bellman: Bellman, start: Any, end: Any) -> sp.Expr:
