@@ -3,59 +3,62 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from numbers import Integral
+from typing import Any
 
 import sympy as sp
 
-from ..algebra.names import Scope
 from ..algebra.rings import Ratio, multiply
-from ..errors import InputError
-from ..notation.reading import located, read_value, read_vector, symbols_in
+from ..containers import Listing, Vector
+from ..errors import InputError, warn
+from ..notation.arrays import as_list, is_series
+from ..notation.numerals import tolerance
+from ..notation.reading import located, read_value, symbols_in
+from ..notation.scope import Scope
+from ..notation.vectors import read_vector
 from ..parts import Labels
-from ..polyhedra.greedoid import read_set
-from ..shown import Listing, Vector
+from ..polyhedra.systems import read_set
 from ..signs.conditions import POSITIVE, Constraint
 from ..signs.domain import Domain
 from ..signs.space import Space
 from . import reference
+from .inputs import ArmData
 from .marginals import Solver, System
 
-if TYPE_CHECKING:
-    from .arm import RestlessBandit
 
-
-def scope_of(arm: RestlessBandit, *values: Any) -> Scope:
+def scope_of(data: ArmData, *values: Any) -> Scope:
     """The arm's parameters, with any Symbols of the caller's for new names."""
-    scope = Scope(arm.parameters)
+    scope = Scope(data.domain.symbols)
     for symbol in symbols_in(*values):
         scope.resolve(symbol)
     return scope
 
 
-def require_discounting(arm: RestlessBandit) -> None:
-    if arm._data.average:
+def require_discounting(data: ArmData) -> None:
+    if data.average:
         raise InputError(
             "Discounted totals are infinite for the time average. Use the arm with a discount, which may be symbolic."
         )
 
 
-def _passive(arm: RestlessBandit, S: Iterable[Hashable]) -> tuple[frozenset[int], Labels]:
-    active = read_set(S, arm.states, "S", "state")
-    return frozenset(e for e, state in enumerate(arm.states) if state not in active), Labels(
-        tuple(s for s in arm.states if s in active)
+def _passive(data: ArmData, S: Iterable[Hashable]) -> tuple[frozenset[int], Labels]:
+    active = read_set(S, data.states, "S", "state")
+    return frozenset(e for e, state in enumerate(data.states) if state not in active), Labels(
+        tuple(s for s in data.states if s in active)
     )
 
 
-def totals(arm: RestlessBandit, S: Iterable[Hashable], letter: str, penalty: Any = None) -> Vector:
-    """The total work ("V"), or else the total cost."""
-    require_discounting(arm)
-    passive, members = _passive(arm, S)
-    scope = scope_of(arm, penalty)
+def totals(data: ArmData, S: Iterable[Hashable], letter: str, penalty: Any = None) -> Vector:
+    """The total work ("V"), or else the total cost, which for the time average is the cost per period."""
+    if letter == "V":
+        require_discounting(data)
+    passive, members = _passive(data, S)
+    scope = scope_of(data, penalty)
     with located("penalty"):
         price = None if letter == "V" else read_value(penalty, scope)
-    space = Domain(scope.symbols, arm._data.domain.constraints).space()
-    values = policy_totals(System(arm._data, space), space, passive, reference.solve, price)
-    return Vector.of(letter, dict(zip(arm.states, values, strict=True)), members)
+    space = Domain(scope.symbols, data.domain.constraints).space()
+    values = policy_totals(System(data, space), space, passive, reference.solve, price)
+    return Vector.of(letter, dict(zip(data.states, values, strict=True)), members)
 
 
 def policy_totals(
@@ -63,6 +66,12 @@ def policy_totals(
 ) -> list[sp.Expr]:
     det, (work, reward) = system.values(passive, solve)
     den = multiply(det, system.unit)
+    if vanishing := system.vanishing:  # the limit of the rate times the total
+        order, den = next((k, c) for k, c in enumerate(vanishing.expand(den)) if c)
+        work, reward = (
+            [next(iter(vanishing.expand(total)[order - 1 :]), space.ring.zero) for total in side]
+            for side in (work, reward)
+        )
     if price is None:
         return [space.write(Ratio(total, den)) for total in work]
     return [
@@ -70,14 +79,14 @@ def policy_totals(
     ]
 
 
-def marginal(arm: RestlessBandit, S: Iterable[Hashable], letter: str) -> Vector:
+def marginal(data: ArmData, S: Iterable[Hashable], letter: str) -> Vector:
     """The weights ("A"), or else the marginal costs. For the time average, their limits."""
-    passive, members = _passive(arm, S)
-    space = arm._data.domain.space()
-    system = System(arm._data, space)
+    passive, members = _passive(data, S)
+    space = data.domain.space()
+    system = System(data, space)
     found = system.marginals(*system.values(passive, reference.solve))
     values = {}
-    for e, state in enumerate(arm.states):
+    for e, state in enumerate(data.states):
         top, bottom = (found.work if letter == "A" else found.cost)[e], multiply(found.det, found.scale[e])
         values[state] = (
             system.vanishing.limit_everywhere(top, bottom) if system.vanishing else space.write(Ratio(top, bottom))
@@ -85,32 +94,42 @@ def marginal(arm: RestlessBandit, S: Iterable[Hashable], letter: str) -> Vector:
     return Vector.of(letter, values, members if letter == "A" else None)
 
 
-def _probabilities(values: Any, arm: RestlessBandit, scope: Scope, name: str) -> tuple[sp.Expr, ...]:
-    filled = {**dict.fromkeys(arm.states, 0), **values} if isinstance(values, Mapping) else values
-    read = read_vector(filled, arm.states, scope, name)
-    for state, value in zip(arm.states, read, strict=True):
+def _probabilities(values: Any, data: ArmData, scope: Scope, name: str) -> tuple[sp.Expr, ...]:
+    read = read_vector(values, data.states, scope, name, absent=0)
+    for state, value in zip(data.states, read, strict=True):
         if value.is_Rational and not 0 <= value <= 1:
             raise InputError(f"{name}, state {state!r}: {value} is not a probability. Give a value from 0 to 1.")
     return read
 
 
-def read_initial(arm: RestlessBandit, initial: Any, scope: Scope) -> tuple[sp.Expr, ...]:
+def read_initial(data: ArmData, initial: Any, scope: Scope) -> tuple[sp.Expr, ...]:
     """A distribution. The results are linear in it, so symbols such as p_0, p_1 need not sum to 1 identically."""
-    read = _probabilities(initial, arm, scope, "initial")
+    read = _probabilities(initial, data, scope, "initial")
     if (total := sp.Add(*read)).is_Rational and total != 1:
-        raise InputError(f"initial: it sums to {total}, not 1. Give a distribution, such as {{{arm.states[0]!r}: 1}}.")
+        if abs(total - 1) <= tolerance(as_list(initial) or ()):
+            return tuple(value / total for value in read)
+        raise InputError(f"initial: it sums to {total}, not 1. Give a distribution, such as {{{data.states[0]!r}: 1}}.")
     return read
 
 
-def occupancy(arm: RestlessBandit, policy: Any, initial: Any) -> Listing[Vector]:
+def _lists_states(series: Any, data: ArmData) -> bool:
+    """Whether a Series holds a set of states, as a column of a table does, and not a chance for each."""
+    items = as_list(series) or []
+    if series.dtype.kind in "fb" or not all(isinstance(label, Integral) for label in series.index):
+        return False
+    listed = all(item in data.states for item in items)
+    if listed and len(items) == len(data.states) and set(items) <= {0, 1}:
+        warn("policy: this Series is read as a list of the active states. For the chances of acting, give floats.")
+    return listed
+
+
+def occupancy(data: ArmData, policy: Any, initial: Any) -> Listing[Vector]:
     """Solves the constraints (34), x (I - beta P) = p, for the chain that the policy makes."""
-    require_discounting(arm)
-    scope, n = scope_of(arm, policy, initial), len(arm.states)
-    chances = (
-        policy if isinstance(policy, Mapping) else dict.fromkeys(read_set(policy, arm.states, "policy", "state"), 1)
-    )
-    acting, start = _probabilities(chances, arm, scope, "policy"), read_initial(arm, initial, scope)
-    data = arm._data
+    require_discounting(data)
+    scope, n = scope_of(data, policy, initial), len(data.states)
+    by_state = isinstance(policy, Mapping) or (is_series(policy) and not _lists_states(policy, data))
+    chances = policy if by_state else dict.fromkeys(read_set(policy, data.states, "policy", "state"), 1)
+    acting, start = _probabilities(chances, data, scope, "policy"), read_initial(data, initial, scope)
     inside = [
         Constraint(bound, POSITIVE) for chance in acting if not chance.is_Rational for bound in (chance, 1 - chance)
     ]
@@ -125,6 +144,6 @@ def occupancy(arm: RestlessBandit, policy: Any, initial: Any) -> Listing[Vector]
 
     def share(action: int) -> Vector:
         parts = (time[e] * ring.ratio(acting[e] if action else 1 - acting[e]) for e in range(n))
-        return Vector.of(f"x{action}", dict(zip(arm.states, map(space.write, parts), strict=True)))
+        return Vector.of(f"x{action}", dict(zip(data.states, map(space.write, parts), strict=True)))
 
     return Listing([share(0), share(1)])

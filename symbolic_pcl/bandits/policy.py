@@ -3,61 +3,64 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 import sympy as sp
 
 from ..algebra import linear
 from ..algebra.natural import substituted
 from ..algebra.rings import multiply
-from ..cases.case import Case
+from ..cases.case import Cases
 from ..cases.partition import Partition
 from ..cases.problem import UNDECIDED, Answer
-from ..errors import InputError
+from ..containers import Vector
+from ..errors import InputError, UndecidedError
 from ..notation.reading import located, read_value
-from ..parts import Label, Labels
+from ..parts import Label
 from ..polyhedra.greedy import Run
-from ..shown import Vector
+from ..polyhedra.trace import Case
 from ..signs.conditions import NONPOSITIVE, POSITIVE
-from ..signs.domain import Domain, defined, read_assumptions
+from ..signs.domain import Domain, nonzero, read_assumptions
 from ..signs.explore import Outcome
 from ..signs.points import Point
 from ..signs.space import Need
-from ..views.pages import Page
-from .indexability import ArmProblem
-from .measures import policy_totals, require_discounting, scope_of
-
-if TYPE_CHECKING:
-    from .arm import RestlessBandit
+from .arm_problem import ArmProblem
+from .entries import fixed_arm, same_arm
+from .inputs import ArmData
+from .measures import policy_totals, scope_of
 
 
 class PolicyProblem(ArmProblem):
-    """An answer's `order` is the set of states in which acting is strictly better."""
+    """An answer's `order` is the set of states in which acting is strictly better.
 
-    headlines: Mapping[str, str] = {"optimal": "optimal policy", UNDECIDED: "undecided"}
+    For the time average it is so at every small enough discount rate, which makes the policy optimal from every state.
+    """
 
-    def __init__(self, arm: RestlessBandit, penalty: Any, assume: Any) -> None:
-        require_discounting(arm)
-        super().__init__(arm)
-        scope = scope_of(arm, penalty, assume)
+    verdicts: Mapping[str, str] = {"optimal": "optimal policy", UNDECIDED: "undecided"}
+
+    def __init__(self, data: ArmData, penalty: Any, assume: Any) -> None:
+        super().__init__(data)
+        scope = scope_of(data, penalty, assume)
         with located("penalty"):
             self.penalty = read_value(penalty, scope)
         scope.closed = True
-        self.domain = Domain.of(
-            scope.symbols, [*self.domain.constraints, *read_assumptions(assume, scope), *defined(self.penalty)]
-        )
+        assumed = read_assumptions(assume, scope)
+        self.domain = Domain.of(scope.symbols, [*self.domain.constraints, *assumed, *nonzero(scope.divisors)])
 
     def decide(self, point: Point) -> Outcome:
         price = self.space.ring.ratio(self.penalty)
         den = self.space.clearing(price.den)
+        top, probe = price.over(den), self.probe(point)
+        if vanishing := self.system.vanishing:
+            top, den = vanishing.lift(top), vanishing.lift(den)
         states = range(len(self.labels))
         passive: tuple[int, ...] = ()
         while True:
             m = self.source(passive)
-            gains = [multiply(m.cost[e], den) - multiply(m.work[e], price.over(den)) for e in states]
-            better = tuple(e for e in states if point.sign(gains[e]) <= 0)
+            gains = [multiply(m.cost[e], den) - multiply(m.work[e], top) for e in states]
+            better = tuple(e for e in states if probe.sign(gains[e]) <= 0)
             if better == passive:
                 break
             passive = better
@@ -71,7 +74,7 @@ class PolicyProblem(ArmProblem):
             for e in states
         ]
         active = tuple(self.labels[e] for e in states if e not in passive)
-        return Outcome(Answer("optimal", active, ranking=active), needs, Run([], []))
+        return Outcome(Answer("optimal", active, ranking=active), self.on_parameters(needs, point), Run([], []))
 
     def cost(self, active: tuple[Hashable, ...]) -> Vector:
         passive = frozenset(e for e, state in enumerate(self.labels) if state not in active)
@@ -86,49 +89,51 @@ class PolicyProblem(ArmProblem):
             ),
         )
 
-    def fixed(self, values: Mapping[sp.Symbol, sp.Expr]) -> PolicyProblem:
-        arm = self.arm._fixed(
-            {s: v for s, v in values.items() if s in self.arm.parameters}, self.arm._data.domain.fixed(values)
-        )
+    def fixed(self, values: Mapping[sp.Symbol, sp.Expr]) -> Self:
+        own = self.data.domain
+        data = fixed_arm(self.data, {s: v for s, v in values.items() if s in own.symbols}, own.fixed(values))
         assume = [c.relation() for c in self.domain.fixed(values) if c.expr.free_symbols]
-        return PolicyProblem(arm, substituted(self.penalty, values), assume)
+        return type(self)(data, substituted(self.penalty, values), assume)
 
-    def signature(self) -> Any:
-        return self.arm, self.penalty, self.domain.condition
-
-    def write_method(self, page: Page) -> None:
-        page.line("A policy is optimal if no single change of action improves it. The signs below prove that, exactly.")
-
-    def write_model(self, page: Page) -> None:
-        super().write_model(page)
-        page.line("Each unit of work is charged ", self.penalty, ".")
+    def same(self, other: Self) -> bool:
+        equal = (self.penalty, self.domain.condition) == (other.penalty, other.domain.condition)
+        return equal and same_arm(self.data, other.data)
 
 
 @dataclass(frozen=True, repr=False)
 class PolicyCase(Case):
     """A case of `optimal_policy`. A state in which both actions are optimal counts as passive."""
 
+    _problem: PolicyProblem = field(compare=False)
+
     @property
     def active(self) -> frozenset[Hashable] | None:
+        """The states in which acting is strictly better, or None if the case is undecided."""
         return None if self.order is None else frozenset(self.order)
+
+    @property
+    def per(self) -> str | None:
+        """For the time average, what `value` is the cost of: a "period" or a "unit of time"."""
+        data = self._problem.data
+        return None if not data.average else "unit of time" if data.continuous else "period"
 
     @cached_property
     def value(self) -> Vector | None:
-        """The optimal cost (32) from each state."""
-        assert isinstance(self._problem, PolicyProblem)
+        """The optimal cost (32) from each state: for the time average, per period."""
         return None if self.order is None else self._problem.cost(self.order)
 
-    def _write_answer(self, page: Page) -> None:
-        if self.order is not None and self.value is not None:
-            page.line("Act in ", Labels(self.order), ". The cost from each state is")
-            self.value._write(page)
+
+class PolicyCases(Cases[PolicyCase]):
+    item = PolicyCase
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class OptimalPolicy(Partition):
+class OptimalPolicy(Partition[PolicyProblem, PolicyCase]):
     """The result of `optimal_policy`: cases, each with its `active` set and its `value`."""
 
-    _case = PolicyCase
+    cases: PolicyCases
+    _cases = PolicyCases
+    _irrational = False
 
     def _solved(self) -> list[Any]:
         cases = [case for case in self.cases if case.order is not None]
@@ -138,17 +143,19 @@ class OptimalPolicy(Partition):
     @property
     def active(self) -> frozenset[Hashable]:
         """The optimal active set, if it is the same on the whole domain."""
-        if len(self._solved()) > 1 or len(self.cases) > 1:
+        if len({frozenset(case.active) for case in self._solved()}) > 1:
             raise InputError("The optimal set depends on the parameters. Read `cases`, or fix them with `at`.")
+        if len(self._solved()) < len(self.cases):
+            raise UndecidedError("The optimal set is undecided on a part of the domain. Read `cases`.")
         return frozenset(self._solved()[0].active)
 
     @cached_property
     def value(self) -> Vector:
-        """The optimal cost from each state."""
+        """The optimal cost from each state: for the time average, per period."""
         return Vector.of(
             "Z",
             {
-                state: self._merged([(case, case.value[state]) for case in self._solved()])
+                state: self._atlas.merged([(case, case.value[state]) for case in self._solved()])
                 for state in self._problem.labels
             },
         )
