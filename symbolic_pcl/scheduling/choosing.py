@@ -1,0 +1,114 @@
+"""Which projects have the highest indices in a joint state, on the whole domain."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TypeAlias
+
+import sympy as sp
+
+from ..algebra.names import sort_symbols
+from ..bandits.derivation import Derivation
+from ..cases.partition import atlas_of
+from ..cases.problem import UNDECIDED
+from ..errors import InputError, UndecidedError
+from ..notation.reading import located
+from ..notation.scope import Scope
+from ..notation.vectors import require_known
+from ..polyhedra.run import GreedyRun
+from ..signs.conditions import NONNEGATIVE, POSITIVE, Signs, to_clauses
+from ..signs.domain import Domain
+from ..signs.verdict import Claim, judge
+from .fleet import JointState, read_joint_state
+
+Results: TypeAlias = Mapping[Hashable, Derivation | GreedyRun]
+
+
+def highest(results: Results, states: JointState, active: int) -> list[Hashable]:
+    """The projects to engage, in their own order."""
+    given = read_joint_state(states, tuple(results), "states")
+    current = {
+        name: require_known(given[name], result.indices, f"project {name!r}")
+        for name, result in results.items()
+        if name in given
+    }
+    if not current:
+        raise InputError(f"states: no project is available. Give the state of at least {active}.")
+    if len(current) < active:
+        raise InputError(f"states: {active} projects are engaged, so give the states of at least that many.")
+    indices = {name: index for name, state in current.items() if (index := results[name].indices[state]) is not None}
+    domains = {name: atlas_of(results[name]).problem.domain for name in current if results[name].parameters}
+    _require_common_point(list(dict.fromkeys(domains.values())))
+    cases = [(case, name) for name in current for case in results[name].cases]
+    if any(case.verdict == UNDECIDED for case, _ in cases):
+        raise UndecidedError("Some indices are undecided on a part of the domain. Fix the parameters with `at`.")
+    if not all(
+        case.indices is not None and (case.indices[current[name]] is not None) == (name in indices)
+        for case, name in cases
+    ):
+        raise _depends()
+    if len(indices) <= active or all(index.is_number for index in indices.values()):
+        ranked = list(indices) if len(indices) <= active else sorted(indices, key=indices.__getitem__, reverse=True)
+    else:
+        ranked = _proved_highest(indices, list(dict.fromkeys(domains[n] for n in indices if n in domains)), active)
+    chosen = set([*ranked, *(name for name in current if name not in indices)][:active])
+    return [name for name in current if name in chosen]
+
+
+def _depends() -> InputError:
+    return InputError("Which project has the highest index depends on the parameters. Fix them with `at`.")
+
+
+def _require_common_point(domains: Sequence[Domain]) -> None:
+    """On an empty domain, any project would be proved the best."""
+    symbols = Scope(symbol for domain in domains for symbol in domain.symbols).symbols
+    if sum(len(domain.symbols) for domain in domains) > len(symbols):
+        with located("projects, whose parameters of one name are the same"):
+            Domain.of(symbols, [constraint for domain in domains for constraint in domain.constraints])
+
+
+def _proved_highest(indices: Mapping[Hashable, sp.Expr], domains: Sequence[Domain], active: int) -> list[Hashable]:
+    """Each must be proved to come before all but `active` - 1 of the others.
+
+    A single project need only have an index that no other exceeds, so it may tie with an earlier one on a part.
+    """
+    above = functools.cache(functools.partial(_is_above, domains))
+    found, unsure = [], False
+    for i, (name, mine) in enumerate(indices.items()):
+        verdicts = (
+            above(mine, theirs, POSITIVE if j < i and active > 1 else NONNEGATIVE)
+            for j, theirs in enumerate(indices.values())
+            if j != i
+        )
+        misses = list(itertools.islice((holds for holds in verdicts if not holds), active))
+        found += [name] if len(misses) < active else []
+        unsure |= len(misses) == active and None in misses
+        if len(found) == active:
+            return found
+    if unsure:
+        raise UndecidedError("It was not proved which index is the highest. Fix the parameters with `at`.")
+    raise _depends()
+
+
+def _is_above(domains: Sequence[Domain], first: sp.Expr, second: sp.Expr, signs: Signs) -> bool | None:
+    symbols, constraints = [s for d in domains for s in d.symbols], [c for d in domains for c in d.constraints]
+    for (mine, here), (theirs, there) in itertools.product(_branches(first), _branches(second)):
+        for clause in to_clauses(here & there):
+            if len(set(symbols)) > 1 and any(constraint.expr.has(sp.CRootOf) for constraint in clause):
+                return None
+            domain = Domain(sort_symbols(symbols), (*constraints, *clause))
+            if domain.sample is not None:
+                gap = (
+                    sp.S(0 if mine == theirs else 1 if sp.oo in (mine, -theirs) else -1)
+                    if mine.is_infinite or theirs.is_infinite
+                    else mine - theirs
+                )
+                if not (holds := judge(domain, [Claim(gap, signs)], ()).holds):
+                    return holds
+    return True
+
+
+def _branches(index: sp.Expr) -> Sequence[tuple[sp.Expr, sp.Basic]]:
+    return [tuple(pair) for pair in index.args] if isinstance(index, sp.Piecewise) else [(index, sp.true)]

@@ -1,0 +1,153 @@
+"""Several arms on one domain, of which a fixed number is engaged: what all questions about them start from."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+import sympy as sp
+
+from ..algebra.linear import Row
+from ..algebra.rationals import RationalRow
+from ..algebra.rings import Poly, Ratio, lcm, multiply
+from ..bandits.arm import data_of
+from ..bandits.derivation import Derivation
+from ..bandits.inputs import ArmData
+from ..cases.partition import atlas_of
+from ..errors import InputError, shorten
+from ..notation.arrays import as_list, as_mapping
+from ..notation.scope import Scope
+from ..notation.vectors import require_known
+from ..polyhedra.run import GreedyRun
+from ..signs.domain import Domain
+from ..signs.space import Space
+from .markov import Option
+
+JointState: TypeAlias = Mapping[Any, Hashable] | Iterable[Hashable]
+"""A state for each project: by the project's name, or in the projects' order."""
+
+
+class Moves(NamedTuple):
+    """The nonzero entries of a row of P or Q, as numerators over a positive denominator."""
+
+    row: Row
+    den: Poly
+
+
+def fingerprint(data: ArmData) -> Hashable:
+    """Equal for arms whose data are written alike."""
+    rows = tuple(
+        (row.tops, row.bottom) if isinstance(row, RationalRow) else tuple(row)
+        for part in (*data.matrices, data.costs, data.work)
+        for row in part
+    )
+    return data.states, rows, data.discount, data.continuous, data.domain
+
+
+def read_joint_state(states: Any, names: Sequence[Hashable], name: str) -> Mapping[Hashable, Any]:
+    """The states by project. A mapping may leave projects out."""
+    states = as_mapping(states)
+    if isinstance(states, Mapping):
+        known = dict.fromkeys(names)
+        return {require_known(project, known, name, "project"): state for project, state in states.items()}
+    items = states if isinstance(states, Sequence) else as_list(states)
+    if items is None or len(items) != len(names):
+        raise InputError(f"{name}: got {shorten(repr(states))}. Give one state for each of the {len(names)} projects.")
+    return dict(zip(names, items, strict=True))
+
+
+class Fleet:
+    """Equal arms are of one kind. `kinds` holds a derivation of each, and `kind_of` the kind of each arm.
+
+    It holds a space, and so serves one computation.
+    """
+
+    def __init__(self, results: Mapping[Hashable, Derivation | GreedyRun], active: int) -> None:
+        self.names, self.active = tuple(results), active
+        self.kinds: list[Derivation] = []
+        self.kind_of: list[int] = []
+        by_identity: dict[int, int] = {}
+        by_data: dict[Hashable, int] = {}
+        for name, result in results.items():
+            if not isinstance(result, Derivation):
+                raise InputError(
+                    f"project {name!r} is a weighted greedoid, which has no transitions to follow. Give every project "
+                    "as an arm; for the least cost of a greedoid's polytope, use its `minimize`."
+                )
+            if id(result) not in by_identity:
+                if atlas_of(result).point:
+                    raise InputError("Costs can be fixed only at rational values. Substitute into their formulas.")
+                by_identity[id(result)] = by_data.setdefault(fingerprint(data_of(result.arm)), len(self.kinds))
+                if by_identity[id(result)] == len(self.kinds):
+                    self.kinds.append(result)
+            self.kind_of.append(by_identity[id(result)])
+        self.data = [data_of(result.arm) for result in self.kinds]
+        self.average, self.continuous = self.data[0].average, self.data[0].continuous
+        self.rewards = any(data.rewards for data in self.data)
+        domains = list(dict.fromkeys(data.domain for data in self.data))
+        symbols = Scope(symbol for domain in domains for symbol in domain.symbols).symbols
+        constraints = [constraint for domain in domains for constraint in domain.constraints]
+        self.domain = domains[0] if len(domains) == 1 else Domain.of(symbols, constraints)
+        self._moves: dict[tuple[int, int, int], Moves] = {}
+
+    def name_of(self, kind: int) -> Hashable:
+        """The first arm of a kind."""
+        return self.names[self.kind_of.index(kind)]
+
+    def read_start(self, start: JointState) -> tuple[int, ...]:
+        """The position of each arm's state among its states."""
+        given = read_joint_state(start, self.names, "start")
+        places = [{state: e for e, state in enumerate(data.states)} for data in self.data]
+        found = []
+        for name, kind in zip(self.names, self.kind_of, strict=True):
+            if name not in given:
+                raise InputError(f"start: project {name!r} has no state. Give one for each project.")
+            found.append(places[kind][require_known(given[name], places[kind], f"start, project {name!r}")])
+        return tuple(found)
+
+    def labelled(self, state: Sequence[int]) -> dict[Hashable, Hashable]:
+        """The reverse of `read_start`."""
+        return {name: self.data[k].states[e] for name, k, e in zip(self.names, self.kind_of, state, strict=True)}
+
+    @cached_property
+    def space(self) -> Space[Any]:
+        return self.domain.space()
+
+    def cleared(self, values: Iterable[sp.Expr]) -> tuple[list[Poly], Poly]:
+        """Numerators over one denominator that is positive on the domain."""
+        ring = self.space.ring
+        ratios = [ring.ratio(value) for value in values]
+        den = self.space.clearing(functools.reduce(lcm, (ratio.den for ratio in ratios), ring.one))
+        return [ratio.over(den) for ratio in ratios], den
+
+    def moves(self, kind: int, action: int, e: int) -> Moves:
+        if (kind, action, e) not in self._moves:
+            entries = {
+                j: value for j, value in enumerate(self.data[kind].matrices[action][e]) if value is not sp.S.Zero
+            }
+            tops, den = self.cleared(entries.values())
+            self._moves[kind, action, e] = Moves({j: top for j, top in zip(entries, tops, strict=True) if top}, den)
+        return self._moves[kind, action, e]
+
+    @cached_property
+    def _discount(self) -> tuple[Poly, Poly]:
+        (top,), bottom = self.cleared([self.data[0].discount])
+        return top, bottom
+
+    @property
+    def horizon(self) -> Ratio:
+        """The cost of paying 1 in each period, or at the rate 1."""
+        (top, bottom), one = self._discount, self.space.ring.one
+        return Ratio(one, one) if self.average else Ratio(bottom, top if self.continuous else bottom - top)
+
+    def option(self, e: int, moves: Moves, amounts: Sequence[Poly]) -> Option:
+        """An action of state e, in the form that a `Process` takes."""
+        top, bottom = self._discount
+        diagonal, factor = (top, -bottom) if self.continuous else (bottom, -top)
+        row = {j: multiply(factor, entry) for j, entry in moves.row.items()}
+        if own := row.pop(e, 0) + multiply(diagonal, moves.den):
+            row[e] = own
+        scale = multiply(bottom, moves.den)
+        return Option(row, scale, tuple(multiply(scale, amount) for amount in amounts))

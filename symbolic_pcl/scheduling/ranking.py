@@ -1,0 +1,128 @@
+"""The index policy at a point of the parameters: the order of all the arms' states, and the signs that prove it."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import sympy as sp
+
+from ..algebra.rings import Ratio
+from ..bandits.arm import to_arm
+from ..bandits.indexability import IndexProblem
+from ..budget import Exhausted, checkpoint
+from ..cases.costly import CostlyVector
+from ..cases.problem import UNDECIDED
+from ..containers import Vector
+from ..errors import NotIndexableError
+from ..signs.conditions import only
+from ..signs.points import Point
+from ..signs.space import Need
+from ..tabular import to_float
+from .fleet import Fleet
+
+
+class Ranking(NamedTuple):
+    """For each kind and state a level: 0 for the highest index, and the same for equal ones.
+
+    Uncontrollable states have the level `idle`, which is the last.
+    """
+
+    levels: list[list[int]]
+    idle: int
+
+    def engaged(self, fleet: Fleet, state: Sequence[int]) -> list[int]:
+        """The arms that the policy engages in a joint state."""
+        ranked = sorted(range(len(state)), key=lambda arm: self.levels[fleet.kind_of[arm]][state[arm]])
+        return sorted(ranked[: fleet.active])
+
+    def groups(self, fleet: Fleet) -> tuple[tuple[int, ...], ...]:
+        """Sets of equal arms whose states can be exchanged without changing what the policy does.
+
+        Ties go to the earlier arm. So two equal arms are told apart if two of their states tie, or if a state of
+        theirs ties with one of an arm that stands between them. Among uncontrollable states the choice has no effect.
+        """
+        ranked = [[level for level in levels if level != self.idle] for levels in self.levels]
+        groups: list[list[int]] = []
+        of_kind: dict[int, list[int]] = {}
+        latest: dict[int, list[int]] = {}  # by level, the group of the last arm that has it
+        for arm, kind in enumerate(fleet.kind_of):
+            own = ranked[kind]
+            group = of_kind.get(kind)
+            if group is None or len(set(own)) < len(own) or any(latest[level] is not group for level in own):
+                groups.append(group := [])
+            group.append(arm)
+            of_kind[kind] = group
+            latest |= dict.fromkeys(own, group)
+        return tuple(map(tuple, groups))
+
+
+class Ranker:
+    """Finds the `Ranking` at points of a fleet's domain."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        self.fleet = fleet
+        self._problems = {
+            kind: IndexProblem(to_arm(replace(data, domain=fleet.domain)), fleet.kinds[kind].family)
+            for kind, data in enumerate(fleet.data)
+            if data.domain.symbols
+        }
+
+    def __call__(self, point: Point) -> tuple[Ranking | str, list[Need]]:
+        """The ranking, or the reason why there is none."""
+        needs: list[Need] = []
+        indices = []
+        for kind in range(len(self.fleet.kinds)):
+            checkpoint()
+            found, why = self._indices(kind, point)
+            if found is None:
+                return f"project {self.fleet.name_of(kind)!r} is not indexable", list(why)
+            indices.append(found)
+            needs += why
+        ring = self.fleet.space.ring
+        distinct = dict.fromkeys(index for found in indices for index in found)
+        finite = {index: ring.ratio(index) for index in distinct if index is not None and not index.is_infinite}
+
+        def above(a: Ratio, b: Ratio) -> int:
+            return point.cross(a.num, b.den, b.num, a.den) * point.sign(a.den) * point.sign(b.den)
+
+        order = sorted(finite, key=functools.cmp_to_key(lambda a, b: above(finite[b], finite[a])))
+        levels: dict[sp.Expr | None, int] = {sp.oo: 0} | dict.fromkeys(order[:1], 1)
+        for higher, lower in itertools.pairwise(order):
+            gap = finite[higher] - finite[lower]
+            levels[lower] = levels[higher] + abs(point.sign(gap.num))
+            needs += [Need(poly, only(point.sign(poly))) for poly in (gap.num, gap.den)]
+        levels |= {-sp.oo: len(order) + 1, None: len(order) + 2}
+        return Ranking([[levels[index] for index in found] for found in indices], levels[None]), needs
+
+    def _indices(self, kind: int, point: Point) -> tuple[Sequence[sp.Expr | None] | None, Sequence[Need]]:
+        if kind in self._problems:
+            outcome = self._problems[kind].decide(point)
+            return outcome.key.indices, outcome.needs
+        (case,) = self.fleet.kinds[kind].cases
+        if case.verdict == UNDECIDED:
+            raise Exhausted(f"the indices of project {self.fleet.name_of(kind)!r} are undecided, as {case.reason}")
+        return (None if case.indices is None else self._comparable(case.indices)), ()
+
+    def _comparable(self, indices: Vector) -> list[sp.Expr | None]:
+        """Numbers in the same order. Rounding is monotone, so a costly index is read only if another rounds alike."""
+        if not isinstance(indices, CostlyVector) or self._problems:
+            return list(indices.values())
+        pairs = zip(indices, indices.floats(), strict=True)
+        return [sp.Rational(x) if math.isfinite(x) and self._floats[x] == 1 else indices[state] for state, x in pairs]
+
+    @functools.cached_property
+    def _floats(self) -> Counter[float]:
+        counts: Counter[float] = Counter()
+        for indices in filter(None, (result.cases[0].indices for result in self.fleet.kinds)):
+            counts.update(indices.floats() if isinstance(indices, CostlyVector) else map(to_float, indices.values()))
+        return counts
+
+
+def no_policy(reason: str | None) -> NotIndexableError:
+    return NotIndexableError(f"There is no index policy: {reason}. `optimal_cost` and `lower_bound` need no indices.")
