@@ -1,0 +1,115 @@
+"""Whittle's relaxation: the right number of arms need be engaged only on average.
+
+Charge a penalty g for each engaged arm, and pay it back for `active` of them. Then each arm can be solved alone, and
+the total L(g) is a lower bound. Since exactly `active` are engaged, g may have either sign. A policy for each arm
+gives a line in g, and L is the least of these lines. So a rising and a falling line meet above the maximum of L, and at
+it if no policy does better where they meet. No index is used, and no arm need be indexable.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..algebra.rings import Poly, Ratio, is_zero, multiply
+from ..budget import checkpoint
+from ..errors import InputError
+from ..parts import Label
+from ..shown import sentence
+from ..signs.conditions import NONNEGATIVE, NONPOSITIVE, ZERO, only
+from ..signs.points import Point
+from ..signs.space import Need
+from .fleet import Fleet
+from .markov import Policy, Price, Process
+
+
+class Line(NamedTuple):
+    """The cost of a policy for each kind of arm, and its work beyond what is allowed."""
+
+    cost: Ratio
+    excess: Ratio
+
+    def at(self, penalty: Ratio) -> Ratio:
+        return self.cost + penalty * self.excess
+
+
+def require_whittles_work(fleet: Fleet) -> None:
+    for kind, data in enumerate(fleet.data):
+        for action, name in enumerate(("theta_passive", "theta")):
+            for state, work in zip(data.states, data.work[action], strict=True):
+                if work != action and not is_zero(work - action):
+                    raise InputError(
+                        sentence(f"project {fleet.name_of(kind)!r}: {name} is ", work, " in state ", Label(state), ".")
+                        + " Whittle's bound counts the engaged arms, so it needs theta=1 and theta_passive=0. Build "
+                        "the arm with these, or use `cost` and `optimal_cost`, which take any work."
+                    )
+
+
+class Relaxation:
+    def __init__(self, fleet: Fleet, start: Sequence[int]) -> None:
+        require_whittles_work(fleet)
+        self.fleet, self.ring = fleet, fleet.space.ring
+        self._starts: list[Counter[int]] = [Counter() for _ in fleet.kinds]
+        for kind, e in zip(fleet.kind_of, start, strict=True):
+            self._starts[kind][e] += 1
+        self._arms: dict[int, tuple[Process, Poly]] = {}
+        self._shares: dict[tuple[int, Policy], list[Ratio]] = {}
+
+    def _arm(self, kind: int) -> tuple[Process, Poly]:
+        """An arm whose amounts are its cost and its work, and the unit that they are multiplied by."""
+        if kind not in self._arms:
+            fleet, (passive, active) = self.fleet, self.fleet.data[kind].costs
+            (costs, unit), n = fleet.cleared([*passive, *active]), len(passive)
+            options = [
+                [fleet.option(e, fleet.moves(kind, a, e), (costs[a * n + e], a * unit)) for a in (0, 1)]
+                for e in range(n)
+            ]
+            self._arms[kind] = Process(fleet.space, options, fleet.average), unit
+        return self._arms[kind]
+
+    def _share(self, kind: int, policy: Policy) -> list[Ratio]:
+        """The cost and the work of all the arms of a kind."""
+        if (kind, policy) not in self._shares:
+            process, unit = self._arm(kind)
+            found, starts = process.evaluate(policy), self._starts[kind].items()
+            totals = (sum((count * values[e] for e, count in starts), self.ring.zero) for values in found.values)
+            self._shares[kind, policy] = [Ratio(total, multiply(found.den, unit)) for total in totals]
+        return self._shares[kind, policy]
+
+    def _line(self, policies: Sequence[Policy]) -> Line:
+        cost, work = map(_total, zip(*(self._share(*pair) for pair in enumerate(policies)), strict=True))
+        return Line(cost, work - self.fleet.horizon * Ratio(self.ring.integer(self.fleet.active), self.ring.one))
+
+    def solve(self, point: Point) -> tuple[Ratio, Ratio, list[Need]]:
+        """The bound, the greatest penalty at which it is reached, and the signs from which both follow."""
+
+        def sign(ratio: Ratio) -> int:
+            return point.sign(ratio.num) * point.sign(ratio.den)
+
+        rising, falling = (self._line([(a,) * len(data.states) for data in self.fleet.data]) for a in (1, 0))
+        processes = [self._arm(kind)[0] for kind in range(len(self.fleet.kinds))]
+        while True:
+            penalty = (falling.cost - rising.cost) / (rising.excess - falling.excess)
+            price = Price(*(point.sign(penalty.den) * poly for poly in (penalty.num, penalty.den)))
+            policies = [process.optimize(point, price) for process in processes]
+            line, bound = self._line(policies), rising.at(penalty)
+            if not sign(miss := line.at(penalty) - bound):
+                break
+            rising, falling = (rising, line) if sign(line.excess) < 0 else (line, falling)
+        needs = [
+            need for pair in zip(processes, policies, strict=True) for need in pair[0].proof(pair[1], point, price)
+        ]
+        needs += [Need(miss.num, ZERO), Need(falling.excess.num, only(point.sign(falling.excess.num)))]
+        needs.append(Need(rising.excess.num, NONNEGATIVE if point.sign(rising.excess.den) > 0 else NONPOSITIVE))
+        dens = (penalty.den, rising.excess.den, falling.excess.den)
+        return bound, penalty, needs + [Need(den, only(point.sign(den))) for den in dens]
+
+
+def _total(ratios: Sequence[Ratio]) -> Ratio:
+    """Added in pairs, since the denominators of many arms grow long."""
+    while len(ratios) > 1:
+        checkpoint()
+        ratios = [functools.reduce(Ratio.__add__, ratios[i : i + 2]) for i in range(0, len(ratios), 2)]
+    return ratios[0]
