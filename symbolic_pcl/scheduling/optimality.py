@@ -1,0 +1,117 @@
+"""Whether the index policy is optimal from every joint state."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import sympy as sp
+
+from ..budget import at_most, time_limit
+from ..cases.atlas import SIMPLIFYING
+from ..parts import Label, Labels, Part
+from ..signs.conditions import NEGATIVE, POSITIVE, ZERO
+from ..signs.explore import Outcome, explore
+from ..signs.points import Point
+from ..signs.space import Need
+from ..signs.verdict import Values, Verdict, Wording
+from .fleet import Fleet
+from .joint import Chain, Joint
+from .markov import Policy, Process
+from .ranking import Ranker, no_policy
+
+STATEMENT = ("the index policy is optimal from every joint state.",)
+
+
+class Improvement(NamedTuple):
+    """A joint state, what the index policy chooses in it, and a better choice. Each is in the form of `choose`."""
+
+    state: Mapping[Hashable, Hashable]
+    chosen: Hashable
+    better: Hashable
+
+
+def _refutation(process: Process, policy: Policy, point: Point) -> tuple[tuple[int, int] | None, list[Need]]:
+    """A state and a better option in it, or None if the policy is optimal; and the signs that prove it."""
+    if not process.average:
+        worst = next((slack for slack in process.slacks(policy) if point.sign(slack.first) < 0), None)
+        if worst is None:
+            return None, process.proof(policy, point)
+        return (worst.state, worst.option), [Need(worst.first, NEGATIVE)]
+    # A choice that only costs a finite amount once, in a transient state, does not change the time average.
+    best, recurrent = process.optimize(point, start=policy), process.evaluate(policy).recurrent
+    needs = process.proof(best, point)
+    for slack in process.slacks(best):
+        if slack.option == policy[slack.state]:
+            for poly in (slack.first, slack.second) if slack.state in recurrent else (slack.first,):
+                needs.append(Need(poly, POSITIVE if point.sign(poly) else ZERO))
+                if point.sign(poly):
+                    return (slack.state, best[slack.state]), needs
+    return None, needs
+
+
+def is_optimal(fleet: Fleet, timeout: float | None) -> Verdict:
+    ranker, space = Ranker(fleet), fleet.space
+
+    @functools.cache
+    def everything(groups: tuple[tuple[int, ...], ...]) -> tuple[Joint, Chain]:
+        joint = Joint(fleet, groups)
+        return joint, joint.chain(joint.every_state(), joint.every_choice)
+
+    def decide(point: Point) -> Outcome:
+        ranking, needs = ranker(point)
+        if isinstance(ranking, str):
+            return Outcome(None, needs, ranking)
+        joint, chain = everything(ranking.groups(fleet))
+        choose = joint.by_index(ranking)
+        pairs = zip(chain.states, chain.choices, strict=True)
+        policy = tuple(choices.index(next(iter(choose(joint.counts(code))))) for code, choices in pairs)
+        flaw, why = _refutation(chain.process, policy, point)
+        if flaw is None:
+            return Outcome(True, needs + why)
+        state, better = joint.decode(chain.states[flaw[0]], chain.choices[flaw[0]][flaw[1]])
+        return Outcome(False, needs + why, (state, ranking.engaged(fleet, state), better))
+
+    with time_limit(timeout, None):
+        regions = explore(space, decide)
+    pieces = {
+        key: [piece for region in regions for piece in region.pieces if piece.outcome.key is key]
+        for key in (True, False, None)
+    }
+    reason = next((region.reason for region in regions if region.reason), None)
+    if not (pieces[True] or pieces[False] or reason):
+        raise no_policy(pieces[None][0].outcome.detail)
+    holds = False if pieces[False] else None if reason else True
+    notes: list[tuple[Part, ...]] = []
+    with at_most(3 * SIMPLIFYING):
+        where = {key: space.describe([p.cell for p in found]) if found else sp.false for key, found in pieces.items()}
+        domain = fleet.domain.condition
+        if pieces[None]:
+            cells = [cell for r in regions if r.reason or r.pieces[0].outcome.key is not None for cell in r.cells]
+            domain = space.describe(cells, relative=False)
+            notes.append(("The domain leaves out where some arm is not indexable: ", where[None]))
+    verdict = Verdict(holds, domain, where[True], reason=reason, _wording=Wording(STATEMENT, notes=tuple(notes)))
+    if holds is not False:
+        return verdict
+    piece = min(pieces[False], key=lambda piece: piece.point.rational is None)
+    state, *choices = piece.outcome.detail
+    chosen, better = (tuple(fleet.names[arm] for arm in arms) for arms in choices)
+    labels = fleet.labelled(state)
+    failure: tuple[Part, ...] = (
+        *("In the joint state ", Labels(tuple(labels.values()), "()"), " it engages ", *_projects(chosen)),
+        *(", but ", *_projects(better), " would be better."),
+    )
+    if where[False] != sp.true:
+        notes.insert(0, ("It fails where ", where[False]))
+    return replace(
+        verdict,
+        counterexample=Values.of(piece.point),
+        witness=Improvement(labels, *(arms if fleet.active > 1 else arms[0] for arms in (chosen, better))),
+        _wording=Wording(STATEMENT, failure, notes=tuple(notes)),
+    )
+
+
+def _projects(names: tuple[Hashable, ...]) -> tuple[Part, ...]:
+    return ("project ", Label(names[0])) if len(names) == 1 else ("projects ", Labels(names))
