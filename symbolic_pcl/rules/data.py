@@ -1,0 +1,78 @@
+"""A model by rule, as it is once read and checked.
+
+Entries are SymPy expressions in the state, the sizes and the parameters, with the definitions of `where` put in. They
+may hold `Piecewise`, `Min`, `Max`, powers such as r**i, and unspecified functions such as f(i + 1).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import sympy as sp
+
+from ..notation.meaning import Relation
+from ..signs.conditions import Constraint
+
+
+class Component(NamedTuple):
+    """A whole number from `low` to `high`, which is None if there is no last state."""
+
+    symbol: sp.Symbol
+    low: sp.Expr
+    high: sp.Expr | None
+
+
+class Move(NamedTuple):
+    """A next state, with its chance or rate. A move out of the range does not happen."""
+
+    target: tuple[sp.Expr, ...]
+    chance: sp.Expr
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Each pair is (passive, active). `costs` are minus the rewards if `rewards` were given.
+
+    `assumed` holds what the user assumed; one with the state in it holds for every state where it has a meaning.
+    """
+
+    components: tuple[Component, ...]
+    sizes: tuple[sp.Symbol, ...]
+    parameters: tuple[sp.Symbol, ...]
+    functions: tuple[str, ...]
+    moves: tuple[tuple[Move, ...], tuple[Move, ...]]
+    costs: tuple[sp.Expr, sp.Expr]
+    work: tuple[sp.Expr, sp.Expr]
+    discount: sp.Expr
+    continuous: bool
+    rewards: bool
+    assumed: tuple[Constraint, ...]
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    mended: tuple[str, ...] = field(default=(), compare=False)
+    """Those of the notes that say what was done to the input."""
+    definitions: tuple[tuple[str, str], ...] = field(default=(), compare=False)
+    """The model's `where`, as text, for claims to use."""
+    relations: tuple[Relation, ...] = field(default=(), compare=False)
+    """`assumed`, with each side where the user put it."""
+    written: Rules | None = field(default=None, compare=False)
+    """For display, the same model with the names of `where` left in. Its `equations` define them."""
+    equations: tuple[tuple[sp.Expr, sp.Expr], ...] = field(default=(), compare=False)
+
+    @property
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        """Those of the state."""
+        return tuple(component.symbol for component in self.components)
+
+    @property
+    def letter(self) -> str:
+        return "Q" if self.continuous else "P"
+
+    def entries(self) -> list[sp.Expr]:
+        """Every formula of the moves, costs and work."""
+        moves = (part for side in self.moves for move in side for part in (*move.target, move.chance))
+        return [*moves, *self.costs, *self.work]
+
+    @property
+    def average(self) -> bool:
+        return bool(self.discount == (0 if self.continuous else 1))

@@ -1,0 +1,80 @@
+"""A model by rule as its constructor's arguments in exact text."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..algebra.names import key, spell
+from ..arguments import Value
+from ..errors import InputError, suggest
+from ..notation.printer import to_text
+from ..notation.reading import located, read_value, symbols_in
+from ..signs.conditions import OPS, own_constraints
+from .data import Rules
+from .ranges import Extent
+from .stating import as_text, general_scope
+
+
+def dump_rules(rules: Rules, signs: bool = True) -> dict[str, Any]:
+    """Plain texts, lists and dicts, for model files and stored theorems.
+
+    With `signs`, those of the user's Symbols are among the assumptions.
+    """
+    shown = rules.written or rules
+
+    def text(expr: sp.Expr) -> str:
+        return to_text(expr, counters=(*rules.symbols, *rules.sizes))
+
+    arguments: dict[str, Any] = {
+        "states": ", ".join(
+            f"{text(x)} >= {text(low)}" if high is None else f"{text(low)} <= {text(x)} <= {text(high)}"
+            for x, low, high in rules.components
+        ),
+        "alpha" if rules.continuous else "beta": text(shown.discount),
+        "functions": [text(sp.Symbol(name)) for name in rules.functions],
+    }
+    for action, cost in enumerate(shown.costs):
+        arguments[f"{'R' if rules.rewards else 'C'}{action}"] = text(-cost if rules.rewards else cost)
+    arguments["theta_passive"], arguments["theta"] = map(text, shown.work)
+    arguments["assume"] = [
+        *(f"{text(expr)} {OPS[own]} 0" for expr, own in own_constraints(rules.parameters) if signs),
+        *(f"{_side(text(left), left)} {op} {_side(text(right), right)}" for left, op, right, _ in shown.relations),
+    ]
+    for action, moves in enumerate(shown.moves):
+        table: dict[str, sp.Expr] = {}
+        for target, chance in moves:
+            name = ", ".join(_side(text(part), part) for part in target)
+            table[name] = table.get(name, sp.S.Zero) + chance
+        arguments[f"{rules.letter}{action}"] = {name: text(chance) for name, chance in table.items()}
+    return {**arguments, "where": dict(rules.definitions)}
+
+
+def _side(text: str, expr: sp.Expr) -> str:
+    return f"({text})" if isinstance(expr, sp.Piecewise) else text
+
+
+def substitutions(rules: Rules, given: Mapping[Any, Value]) -> dict[str, str]:
+    """Values of parameters and formulas of functions, as definitions for `where`."""
+    known = {key(name): name for name in (*(symbol.name for symbol in rules.parameters), *rules.functions)}
+    found: dict[str, str] = {}
+    used = set()
+    scope = general_scope(rules.components, [*rules.parameters, *symbols_in(given)], rules.functions)
+    for written, value in given.items():
+        head, bracket, arguments = str(written).removesuffix("_").partition("(")
+        if (name := known.get(key(head))) is None:
+            raise InputError(f"there is no parameter or function {spell(head)!r}. {suggest(head, known.values())}")
+        if any(other.partition("(")[0] == name for other in found):
+            raise InputError(f"{name} is given twice. Give it one value.")
+        with located(name):
+            if name in rules.functions and not bracket:
+                if len(followed := set(Extent(rules, {}, {}).followed(name, 0))) > 1:
+                    raise InputError(f"it is not clear what its argument is. Give {{'{name}(x)': a formula in x}}.")
+                bracket, arguments = "(", f"{rules.symbols[followed.pop()]})"
+            expr = read_value(value, scope)
+        used |= {key(part.name) for part in expr.atoms(sp.Symbol, AppliedUndef)}
+        found[name + bracket + arguments] = as_text(value)
+    if again := [name for name in found if key(name.partition("(")[0]) in used]:
+        raise InputError(f"{again[0]} is replaced, and also stands in a new value. Use a new name there.")
+    return found
