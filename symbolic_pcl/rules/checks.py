@@ -1,0 +1,108 @@
+"""The search for faults in a model by rule. It tries some states of some sizes, and proves nothing of the others."""
+
+import contextlib
+import itertools
+from dataclasses import replace
+
+import sympy as sp
+
+from .. import limits
+from ..algebra.forms import is_rational
+from ..budget import Exhausted, time_limit
+from ..errors import LimitError
+from ..notation.meaning import Relation
+from ..notation.reading import located
+from ..notation.unroll import Crowded
+from ..signs.conditions import NONPOSITIVE, POSITIVE, Constraint
+from ..signs.convergence import require_convergence
+from .arms import blame, instances, is_empty, requirements, rough_domain
+from .data import Rules
+from .ranges import Extent, State, extents, require_sizes
+from .rows import Rows, Undetermined
+
+SIZES, STATES, SECONDS = 5, 12, 1.0
+FAR = (10, 100, 10**6)
+
+
+def checked(rules: Rules) -> Rules:
+    """Raise for the first fault at the smallest sizes. The rules gain what is learnt of moves that leave the range."""
+    require_sizes(rules)
+    small = list(itertools.islice(extents(rules), SIZES))
+    notes: dict[str, str] = {}
+    unused = []
+    for extent in small:
+        rows = Rows(extent.uncapped, states=limits.STATES)  # long sums are left to `arm`
+        for state in rows.extent.first(STATES):
+            with contextlib.suppress(Undetermined, Crowded):  # `arm` can still be given that parameter
+                rows(state)
+        _check_far(rows)
+        notes = rows.notes() | notes
+        unused.append(rows.unused)
+    typical = next((extent for extent in small if len(extent.first(3)) == 3), small[0])
+    with contextlib.suppress(Undetermined, Exhausted):
+        placed = _check_domain(typical)
+        rules = _assuming(rules, _unstated(rules, set.intersection(*unused), list(placed)))
+    return replace(rules, notes=(*rules.mended, *sorted(notes.values())))
+
+
+def _unstated(rules: Rules, chances: set[sp.Expr], known: list[Constraint]) -> list[sp.Expr]:
+    """What must be positive for a chance to be one even where its move leaves the range, as mu + theta i is at 0.
+
+    What follows from the `known` constraints is left out, and so is what contradicts them.
+    """
+    plain = sorted((c for c in chances if is_rational(c) and set() < c.free_symbols <= set(rules.parameters)), key=str)
+    found = []
+    for bound in (bound for chance in plain for bound in ([chance] if rules.continuous else [chance, 1 - chance])):
+        if Constraint(bound, POSITIVE) not in known and all(
+            not is_empty([*known, Constraint(bound, signs)]) for signs in (NONPOSITIVE, POSITIVE)
+        ):
+            found.append(bound)
+            known = [*known, Constraint(bound, POSITIVE)]
+    return found
+
+
+def _assuming(rules: Rules, positive: list[sp.Expr]) -> Rules:
+    relations = [Relation(expr, ">", sp.S.Zero) for expr in positive]
+    return replace(
+        rules,
+        assumed=(*rules.assumed, *map(Constraint.of, relations)),
+        relations=(*rules.relations, *relations),
+        written=rules.written and _assuming(rules.written, positive),
+    )
+
+
+def check_large_sizes(rules: Rules) -> None:
+    """What is said of every size is void if the larger ones are no models."""
+    for size in FAR if rules.sizes else ():
+        extent = Extent(rules, dict.fromkeys(rules.sizes, sp.Integer(size)), {})
+        if extent.objection() is None:
+            _check_far(Rows(extent, states=limits.STATES))
+
+
+def _check_far(rows: Rows) -> None:
+    found: list[State] = [()]
+    for _ in rows.rules.components:
+        found = [(*state, x) for state in found[:STATES] for x in _spread(*rows.extent.bounds(state))]
+    for state in found:
+        with contextlib.suppress(Undetermined, LimitError):
+            rows(state)
+
+
+def _spread(low: int, high: int | None) -> list[int]:
+    chosen = {low, low + 1, *(low + far for far in FAR), *(() if high is None else (high - 1, high))}
+    return sorted(x for x in chosen if low <= x and (high is None or x <= high))
+
+
+def _check_domain(extent: Extent) -> dict[Constraint, str]:
+    rows, is_small = Rows(extent, states=limits.STATES), len(extent.first(STATES + 1)) <= STATES
+    for state in extent.first(STATES):
+        with contextlib.suppress(Crowded):
+            rows(state)
+    constant = [constraint for constraint in rows.rules.assumed if not constraint.expr.has(*rows.rules.symbols)]
+    placed = requirements(rows, instances(rows, rows.rules.assumed if is_small else constant))
+    with contextlib.suppress(Exhausted), time_limit(SECONDS):  # what is missed here, `arm` finds
+        blame(placed)
+        for ratio, place in rows.ratios.items() if is_small else ():
+            with located(place):
+                require_convergence(rough_domain(Rows(extent)).space(), ratio)
+    return placed

@@ -1,0 +1,165 @@
+"""The rules of a model at one state: its moves, costs and work, with what they ask of the parameters."""
+
+import functools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import sympy as sp
+
+from ..algebra.forms import is_rational
+from ..algebra.natural import natural
+from ..errors import InputError, shorten
+from ..notation.printer import to_text
+from ..notation.reading import located
+from ..notation.size import measure
+from ..notation.unroll import Terms, Unroller, Values, term, whole
+from ..signs.conditions import POSITIVE, Constraint
+from .ranges import Extent, State
+
+
+class Undetermined(InputError):
+    """An entry is no rational function until a parameter, such as s in min(i, s), is given a value."""
+
+
+class Row(NamedTuple):
+    """Each pair is (passive, active). `moves` has the chance of staying too, or the generator's diagonal."""
+
+    moves: tuple[dict[State, sp.Expr], ...]
+    costs: tuple[sp.Expr, ...]
+    work: tuple[sp.Expr, ...]
+
+
+@functools.lru_cache(maxsize=1024)
+def target_text(target: tuple[sp.Expr, ...]) -> str:
+    text = ", ".join(to_text(part, counters=part.free_symbols) for part in target)
+    return text if len(target) == 1 else f"({text})"
+
+
+@functools.lru_cache(maxsize=1024)
+def _plain(value: sp.Expr) -> sp.Expr:
+    """A rational function as it is, or the number that it always is."""
+    return value if value.is_Atom or not (simplest := natural(value, {})).is_Rational else simplest
+
+
+class Rows:
+    """Works out rows, and collects what is met on the way, each thing with the first place where it was.
+
+    `needs` are the signs of chances, `ratios` those of infinite sums, and `applied` the values of functions.
+    `lost` are the moves that would leave the range, and `unused` their chances there.
+    `states` is how many rows will be asked for, where that may be many.
+    """
+
+    def __init__(self, extent: Extent, terms: Terms = term, states: int = 1) -> None:
+        self.extent, self.rules = extent, extent.rules
+        self.needs: dict[Constraint, str] = {}
+        self.ratios: dict[sp.Expr, str] = {}
+        self.applied: dict[sp.Expr, tuple[str, State]] = {}
+        self.lost: dict[str, State] = {}
+        self.unused: set[sp.Expr] = set()
+        self._terms = terms
+        self._unroller = Unroller(self._term, states)
+
+    def _term(self, name: str, arguments: State) -> sp.Expr:
+        self.applied[value := self._terms(name, arguments)] = name, arguments
+        return value
+
+    def value(self, expr: sp.Expr, values: Values, place: str) -> sp.Expr:
+        """An entry, as a rational function."""
+        with located(place):
+            value = self._unroller(expr, values)
+            if not is_rational(value):
+                if names := sorted(symbol.name for symbol in _deciding(value)):
+                    raise Undetermined(
+                        f"{shorten(to_text(value))} is not a rational function of the parameters. Give {names[0]} a "
+                        "value, or use a new parameter in its place."
+                    )
+                raise InputError(f"{shorten(to_text(value))} is not rational. Use a parameter, or a fraction near it.")
+            if expr.has(sp.Sum):
+                measure(value)
+        for ratio in self._unroller.ratios:
+            self.ratios.setdefault(ratio, place)
+        return _plain(value)
+
+    def discount(self) -> sp.Expr:
+        return self.value(self.rules.discount, self.extent.values, "alpha" if self.rules.continuous else "beta")
+
+    def __call__(self, state: State) -> Row:
+        rules, values, at = self.rules, self.extent.at(state), self.extent.place(state)
+        letter = "R" if rules.rewards else "C"
+        return Row(
+            tuple(self._moves(action, state) for action in (0, 1)),
+            tuple(self.value(cost, values, f"{letter}{a}, at {at}") for a, cost in enumerate(rules.costs)),
+            tuple(
+                self.value(work, values, f"{name}, at {at}")
+                for name, work in zip(("theta_passive", "theta"), rules.work, strict=True)
+            ),
+        )
+
+    def _happening(self, action: int, state: State) -> Iterator[tuple[State, sp.Expr, str]]:
+        """A chance is not looked at if its move leaves the range, nor a next state if its chance is 0."""
+        values = self.extent.at(state)
+        for move in self.rules.moves[action]:
+            text = target_text(move.target)
+            place = f"{self.rules.letter}{action}, move to {shorten(text)}, at {self.extent.place(state)}"
+            try:
+                with located(place):
+                    target = tuple(whole(self._unroller(part, values), "the next state") for part in move.target)
+            except InputError:
+                if self.value(move.chance, values, place) == 0:
+                    continue
+                raise
+            if target in self.extent:
+                yield target, self.value(move.chance, values, place), place
+            elif target not in self.extent.uncapped and (unused := _if_any(move.chance, values)) != 0:
+                self.lost.setdefault(text, state)
+                self.unused.add(unused)
+
+    def _moves(self, action: int, state: State) -> dict[State, sp.Expr]:
+        continuous = self.rules.continuous
+        found: dict[State, sp.Expr] = {}
+        for target, chance, place in self._happening(action, state):
+            if not chance.is_Rational:
+                self.needs.setdefault(Constraint(chance, POSITIVE), place)
+            elif chance < 0:
+                raise InputError(
+                    f"{place}: the {'rate' if continuous else 'chance'} {shorten(to_text(chance))} is negative. "
+                    "Correct it, or narrow `states`."
+                )
+            found[target] = found.get(target, sp.S.Zero) + chance
+        left = _plain(int(not continuous) - sp.Add(*found.values()))
+        if not continuous:
+            place = f"P{action}, at {self.extent.place(state)}"
+            if not left.is_Rational:
+                self.needs.setdefault(Constraint(left, POSITIVE), f"{place}, the chance that is left")
+            elif left < 0:
+                raise InputError(
+                    f"{place}: the chances sum to {shorten(to_text(1 - left))}, which is past 1. Correct them, "
+                    "narrow `states`, or use from_rates if they are rates."
+                )
+        found[state] = found.get(state, sp.S.Zero) + left
+        return found
+
+    def notes(self) -> dict[str, str]:
+        """A sentence for each move that was seen to leave the range."""
+        return {
+            target: f"The move to {shorten(target)} does not happen where it would leave the range, as at "
+            f"{self.extent.place(state)}."
+            for target, state in self.lost.items()
+        }
+
+
+def _deciding(value: sp.Basic) -> set[sp.Symbol]:
+    """The parameters that keep a value from being a rational function."""
+    if value.is_Add or value.is_Mul:
+        return {symbol for part in value.args for symbol in _deciding(part)}
+    if isinstance(value, sp.Piecewise):
+        return {symbol for _, condition in value.args for symbol in condition.free_symbols}
+    return set() if is_rational(value) else set(value.free_symbols)
+
+
+def _if_any(chance: sp.Expr, values: Values) -> sp.Expr:
+    """A chance that need not have a value."""
+    try:
+        return Unroller()(chance, values)
+    except InputError:
+        return sp.nan
