@@ -1,0 +1,200 @@
+"""The arm that a model by rule has at one size."""
+
+import bisect
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from .. import limits
+from ..algebra.names import sort_symbols
+from ..algebra.natural import natural
+from ..bandits.arm import RestlessBandit, to_arm
+from ..bandits.inputs import discount_constraints, read_arm
+from ..bandits.origin import Origin
+from ..bandits.truncation import truncation_note
+from ..budget import checkpoint, time_limit
+from ..errors import InputError, LimitError, shorten
+from ..notation.reading import located, read_assignment, read_value
+from ..notation.scope import Scope
+from ..notation.unroll import NoCase, Undefined, spread
+from ..signs.conditions import Constraint, only, own_constraints
+from ..signs.convergence import require_convergence
+from ..signs.domain import SECONDS, Domain, defined, show
+from .data import Rules
+from .ranges import Extent, State, label, spoken, stated, unbounded
+from .rows import Row, Rows
+
+
+def read_extent(rules: Rules, values: Any, keywords: Mapping[str, Any]) -> Extent:
+    """The arguments of `arm`: every size, a cap for each endless component, and perhaps numbers for parameters."""
+    endless = [component.symbol for component in unbounded(rules)]
+    given = read_assignment(values, keywords, [*rules.sizes, *rules.symbols, *rules.parameters])
+    numbers = {}
+    for symbol, value in given.items():
+        with located(str(symbol)):
+            numbers[symbol] = number = read_value(value, Scope())
+            if symbol in rules.parameters and not number.is_Rational:
+                raise InputError(f"got {shorten(str(value))}. Give a number, or put in a formula with arm.subs(...).")
+            if symbol in rules.symbols and symbol not in endless:
+                raise InputError("this is the state, and `states` says where it ends. Give only the sizes.")
+            if symbol not in rules.parameters and not (number.is_Integer and (number >= 0 or symbol in endless)):
+                raise InputError(f"got {shorten(str(value))}. Give a whole number.")
+    if missing := [symbol for symbol in (*rules.sizes, *endless) if symbol not in numbers]:
+        what = "has no last value" if missing[0] in endless else "is a size"
+        raise InputError(f"{missing[0]} {what}, and an arm needs one. Give it, as in {missing[0]}=6.")
+    caps = {symbol: numbers.pop(symbol) for symbol in endless}
+    extent = Extent(rules, numbers, caps)
+    if objection := extent.objection():
+        raise InputError(f"states: {objection}. Choose another size.")
+    return extent
+
+
+def instances(rows: Rows, constraints: Iterable[Constraint]) -> dict[Constraint, str]:
+    """Assumptions at each state where they have a meaning, with that place.
+
+    One has no meaning where it divides by zero, or needs a function's value outside the range of states.
+    """
+    rules, caps = rows.rules, dict(rows.extent.caps)
+    for name, arguments in rows.applied.values():  # the rows at a cap may look past it
+        for position, x in enumerate(arguments):
+            for symbol in (rules.symbols[k] for k in rows.extent.followed(name, position)):
+                if symbol in caps and caps[symbol].is_Integer and caps[symbol] < x <= caps[symbol] + limits.PARAMETERS:
+                    caps[symbol] = sp.Integer(x)
+    extent = replace(rows.extent, caps=caps)
+    found: dict[Constraint, str] = {}
+    for constraint in constraints:
+        general = constraint.expr.has(*rules.symbols)
+        for state in extent.states if general else [()]:
+            place = f"assume, at {extent.place(state)}" if general else "assume"
+            own = Rows(extent, states=len(extent.states) if general else 1)
+            try:
+                expr = own.value(constraint.expr, extent.at(state), place)
+            except (Undefined, NoCase):
+                if general:
+                    continue
+                raise
+            outside = {symbol for symbol, call in own.applied.items() if general and not extent.covers(*call)}
+            if outside and (expr.is_Rational or outside & (expr := natural(expr, {})).free_symbols):
+                continue
+            if expr.is_Rational and not constraint.signs & only(int(sp.sign(expr))):
+                raise InputError(f"{place}: {stated(rules, constraint)} is false. Correct it, or narrow `states`.")
+            rows.ratios |= own.ratios
+            if not expr.is_Rational:
+                found.setdefault(Constraint(expr, constraint.signs), place)
+    return found
+
+
+def tabulate(rows: Rows) -> dict[State, Row]:
+    table = {}
+    for state in rows.extent.states:
+        checkpoint()
+        table[state] = rows(state)
+        if sum(value.is_Symbol for value in rows.applied) > limits.PARAMETERS:
+            raise LimitError(
+                f"At {rows.extent.name} the values of the functions are more than {limits.PARAMETERS} parameters. "
+                "Use a smaller size, or give the functions formulas."
+            )
+    return table
+
+
+def assemble(
+    rows: Rows,
+    table: Mapping[State, Row],
+    assumed: Mapping[Constraint, str],
+    notes: Sequence[str] = (),
+    kept: Iterable[sp.Symbol] = (),
+    origin: Origin | None = None,
+) -> RestlessBandit:
+    """The arm with these rows. `kept` are parameters to keep even if no entry has them."""
+    rules, states = rows.rules, list(table)
+    passive, active = (
+        [[row.moves[action].get(target, 0) for target in states] for row in table.values()] for action in (0, 1)
+    )
+    sign = -1 if rules.rewards else 1
+    paid = [sign * row.costs[0] for row in table.values()], [sign * row.costs[1] for row in table.values()]
+    entries = {entry for row in table.values() for moves in row.moves for entry in moves.values()}
+    needs = [need for need in rows.needs if need.expr not in entries]
+    try:
+        data = read_arm(
+            (passive, active),
+            (None, None) if rules.rewards else paid,
+            paid if rules.rewards else (None, None),
+            ([row.work[0] for row in table.values()], [row.work[1] for row in table.values()]),
+            rows.discount(),
+            [label(state) for state in states],
+            [constraint.relation() for constraint in (*needs, *assumed)],
+            False,
+            rules.continuous,
+            kept,
+        )
+    except LimitError:
+        raise
+    except InputError:
+        with time_limit(SECONDS):
+            blame(requirements(rows, assumed))
+        raise
+    for ratio, place in rows.ratios.items():
+        with located(place):
+            require_convergence(data.domain.space(), ratio)
+    return to_arm(replace(data, notes=(*data.notes, *notes), origin=origin or Origin()))
+
+
+def requirements(rows: Rows, assumed: Mapping[Constraint, str]) -> dict[Constraint, str]:
+    """All that the rows so far ask of the parameters, with the place of each demand."""
+    rules = rows.rules
+    discount = discount_constraints(rows.discount(), rules.continuous)
+    own = own_constraints(symbol for symbol in rules.parameters if symbol not in rows.extent.values)
+    return dict.fromkeys(discount, "the discount") | dict.fromkeys(own, "its Symbol") | dict(assumed) | rows.needs
+
+
+def rough_domain(rows: Rows) -> Domain:
+    """The domain of the arm, without the work of shortening it or of seeing that it has a point."""
+    table = tabulate(rows)
+    constraints = list(requirements(rows, instances(rows, rows.rules.assumed)))
+    entries = [entry for row in table.values() for entry in (*row.costs, *row.work)]
+    exprs = [*entries, *rows.ratios, *(constraint.expr for constraint in constraints)]
+    symbols = [*rows.rules.parameters, *(symbol for expr in exprs for symbol in expr.free_symbols)]
+    return Domain(sort_symbols(symbols), (*constraints, *defined(*exprs)))
+
+
+def is_empty(constraints: Sequence[Constraint]) -> bool:
+    exprs = [constraint.expr for constraint in constraints]
+    symbols = sort_symbols(symbol for expr in exprs for symbol in expr.free_symbols)
+    return Domain(symbols, (*constraints, *defined(*exprs))).sample is None
+
+
+def blame(placed: Mapping[Constraint, str]) -> None:
+    """Name the first rule and state that leave the parameters no values, if these are what does."""
+    constraints = list(placed)
+    if not is_empty(constraints):
+        return
+    last = bisect.bisect_left(range(len(constraints)), True, key=lambda k: is_empty(constraints[: k + 1]))
+    others, failing = constraints[:last], constraints[last]
+    for constraint in reversed(constraints[:last]):
+        if is_empty([*(fewer := [other for other in others if other != constraint]), failing]):
+            others = fewer
+    given = " and ".join(f"{show(other)} ({placed[other]})" for other in others)
+    raise InputError(
+        f"{placed[failing]}: no values satisfy {show(failing)}{f', given {given}' if given else ''}. Rates and chances "
+        "must be positive, and chances must not sum past 1. Correct them, or `assume`."
+    ) from None
+
+
+def build_arm(extent: Extent, kept: Iterable[sp.Symbol] = ()) -> RestlessBandit:
+    rules, count = extent.rules, len(extent.states)
+    for state in spread(extent.states):
+        try:
+            Rows(extent, states=count)(state)
+        except LimitError:
+            raise
+        except InputError:  # it is reported below, at the first state that has it
+            break
+    rows = Rows(extent, states=count)
+    table = tabulate(rows)
+    assumed = instances(rows, rules.assumed)
+    notes = [*rules.mended, *rows.notes().values(), *([truncation_note(spoken(extent.caps))] if extent.caps else [])]
+    origin = Origin(tuple(extent.values.items()), rules.symbols, rules.functions, rules.definitions)
+    kept = {*kept, *(symbol for symbol in rules.parameters if symbol not in extent.values)}
+    return assemble(rows, table, assumed, notes, kept, origin)
