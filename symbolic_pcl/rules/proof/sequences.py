@@ -1,0 +1,32 @@
+"""Sequences that an index uses and that have no closed form."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from ...shown import Shown
+
+
+@dataclass(frozen=True, repr=False)
+class Recurrence(Shown):
+    """`term` equals `formula`, for each state from `start + step` on, and is `initial` at `start`.
+
+    `step` is 1 for a sequence that is worked out upwards, and -1 for one that is worked out downwards. If `start` is
+    infinite, the sequence is the limit of those that start at ever higher states.
+    """
+
+    term: sp.Expr
+    formula: sp.Expr
+    start: sp.Expr
+    initial: sp.Expr
+    step: int
+    meaning: str
+
+    @property
+    def name(self) -> str:
+        return str(self.term.func.__name__)
+
+    def at(self, state: sp.Expr) -> sp.Expr:
+        return self.formula.xreplace({self.term.args[0]: state})
