@@ -1,0 +1,126 @@
+"""The class of models that the theorem covers: one step up, one step down, or a reset to a fixed state.
+
+Both kinds of time are written as alpha V = r + Q V. In discrete time alpha is 1 - beta, and a rate is beta times a
+chance.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import sympy as sp
+
+from ...signs.conditions import NONNEGATIVE, ZERO, Constraint
+from ..data import Move, Rules
+from .prover import never_zero
+from .region import Region
+from .standing import divisors, moved
+from .terms import Unsupported, applied, fraction, is_zero
+
+
+class Rates(NamedTuple):
+    """What one action does in one state."""
+
+    up: sp.Expr
+    down: sp.Expr
+    reset: sp.Expr
+    reward: sp.Expr
+    work: sp.Expr
+
+    def along(self, step: int) -> sp.Expr:
+        return self.up if step > 0 else self.down
+
+
+class Walk:
+    """`sizes` is the region of all sizes, and `states` that of all their states. `home` is the state of a reset."""
+
+    def __init__(self, rules: Rules) -> None:
+        if len(rules.components) > 1:
+            raise Unsupported("a state with several components")
+        self.rules = rules
+        ((self.state, self.low, high),) = rules.components
+        self.high = sp.oo if high is None else high
+        whole = Region((self.state, *rules.sizes))
+        if not all(
+            whole.is_linear(end) and fraction(end)[1] == 1 for end in (self.low, self.low if high is None else high)
+        ):
+            raise Unsupported("a range whose ends are not linear in the sizes")
+        bounds = [
+            Constraint(gap, NONNEGATIVE) for gap in (*rules.sizes, self.high - self.low - 1) if not gap.has(sp.oo)
+        ]
+        fixed = [c for c in rules.assumed if not applied(c.expr) and self.state not in c.expr.free_symbols]
+        sizes = whole.where(*bounds, *(c for c in fixed if whole.is_linear(c.expr) or c.signs == ZERO))
+        states = sizes and sizes.where(*self.bounds(self.state))
+        if sizes is None or states is None:
+            raise Unsupported("assumptions that no size satisfies")
+        self.sizes, self.states = sizes, states
+        targets = [move.target[0] for side in rules.moves for move in side]
+        branches = [value for t in targets if isinstance(t, sp.Piecewise) for value, _ in t.args]
+        self.home = next((t for t in (*targets, *branches) if self.state not in t.free_symbols), None)
+        if self.home not in targets and not any(self._resets(move) for side in rules.moves for move in side):
+            self.home = None
+        if self.home is not None and not all(sizes.implies(*bound) for bound in self.bounds(self.home)):
+            raise Unsupported("a reset to a state that some sizes do not have")
+
+    def _resets(self, move: Move) -> bool:
+        return any(kind == "reset" for _, kind in self.states.cases(lambda part: self._kind(move, self.state, part)))
+
+    @property
+    def finite(self) -> bool:
+        return bool(self.high != sp.oo)
+
+    def bounds(self, state: sp.Expr) -> list[Constraint]:
+        return [Constraint(gap, NONNEGATIVE) for gap in (state - self.low, self.high - state) if not gap.has(sp.oo)]
+
+    def has(self, state: sp.Expr, region: Region) -> bool:
+        return all(region.holds(*bound) for bound in self.bounds(state))
+
+    def rate(self, discount: sp.Expr) -> sp.Expr:
+        """alpha."""
+        return discount if self.rules.continuous else 1 - discount
+
+    def entry(self, expr: sp.Expr, state: sp.Expr, region: Region) -> sp.Expr:
+        return region.resolve(moved(expr, self.state, state))
+
+    def _kind(self, move: Move, state: sp.Expr, region: Region) -> str | None:
+        """None for a move that is none of the three."""
+        target = self.entry(move.target[0], state, region)
+        near = all(region.implies(1 + side * (target - state)) for side in (1, -1))
+        if near and self.state in move.target[0].free_symbols:
+            for kind, step in (("up", 1), ("down", -1), ("stay", 0)):
+                if region.holds(target - state - step, ZERO):
+                    return kind
+        return "reset" if self.home is not None and region.implies(target - self.home, ZERO) else None
+
+    def chances(self, state: sp.Expr, action: int, region: Region, ends: bool = True) -> list[tuple[str, sp.Expr]]:
+        """The moves that happen. Without `ends`, a step out of the range is listed too if its chance has a value."""
+        found = []
+        for move in self.rules.moves[action]:
+            kind = self._kind(move, state, region)
+            plain = not ends and not move.chance.has(sp.Piecewise, sp.Sum, sp.Product) and not divisors(move.chance)
+            if (plain and kind) or self.has(self.entry(move.target[0], state, region), region):
+                chance = self.entry(move.chance, state, region)
+                if kind is None and chance != 0:
+                    raise Unsupported("a move that is neither one step nor a reset to one fixed state")
+                found.append((kind or "stay", chance))
+        return found
+
+    def rates(self, state: sp.Expr, action: int, region: Region, discount: sp.Expr, ends: bool = True) -> Rates:
+        chances = self.chances(state, action, region, ends)
+        scale = 1 if self.rules.continuous else region.at(discount)
+        up, down, reset = (
+            scale * sp.Add(*(chance for kind, chance in chances if kind == wanted)) for wanted in Rates._fields[:3]
+        )
+        reward, work = (self.entry(e, state, region) for e in (-self.rules.costs[action], self.rules.work[action]))
+        found = Rates(up, down, reset, reward, work)
+        if any(entry.has(sp.zoo, sp.nan) for entry in found):
+            raise Unsupported("an entry that divides by zero at some state")
+        return found
+
+    def is_defined(self, region: Region) -> bool:
+        rates = (entry for action in (0, 1) for entry in self.rates(self.state, action, region, sp.S.One))
+        return all(never_zero(divisor, region) for entry in rates for divisor in divisors(entry))
+
+    def controllable(self, state: sp.Expr, region: Region) -> bool:
+        passive, active = (self.rates(state, action, region, sp.S.One) for action in (0, 1))
+        return not all(a == b or is_zero(a - b) for a, b in zip(passive, active, strict=True))
