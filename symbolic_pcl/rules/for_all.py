@@ -1,0 +1,115 @@
+"""The verdict on a claim about every state and size."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+
+import sympy as sp
+
+from ..bandits.formula import FormulaVerdict, undecided
+from ..bandits.formula_claim import FormulaClaim
+from ..bandits.verify import NothingClaimed
+from ..budget import Exhausted, at_most, time_limit
+from ..notation.meaning import Row
+from ..parts import EQUALS, Part, listed
+from ..signs.conditions import SIGNS, Constraint
+from ..signs.verdict import Values
+from .by_sizes import assumed_domain, verify_by_sizes
+from .checks import checked
+from .data import Rules
+from .findings import Obstacle, Statement, find
+from .proof.judging import OPEN, PROVED, Counterexample, Judge
+from .proof.region import Region
+from .proof.terms import Unsupported, applied
+from .proof.threshold import Formula
+from .proof.walk import Walk
+from .proof.zones import condition
+from .ranges import unbounded
+
+SEARCH = 30.0
+"""Seconds spent at most on looking for a counterexample beyond the small sizes."""
+
+
+def with_hypotheses(rules: Rules, statement: Statement) -> Rules:
+    more = (Constraint(relation.lhs - relation.rhs, SIGNS[relation.rel_op]) for relation in statement.hypotheses)
+    return replace(rules, assumed=(*rules.assumed, *more))
+
+
+def verify_for_all(
+    rules: Rules, known: Statement | Obstacle, claim: FormulaClaim, largest: int, timeout: float | None
+) -> FormulaVerdict:
+    """By the theorem where there is one. Small sizes are tried when it gives no proof, for the least counterexample."""
+    narrowed = replace(rules, assumed=(*rules.assumed, *claim.assumed))
+    domain = sp.And(assumed_domain(rules), *(constraint.relation() for constraint in claim.assumed))
+    if claim.assumed:
+        checked(narrowed)
+        if isinstance(known, Obstacle) or known.hypotheses:
+            known = found[0] if isinstance(found := find(narrowed, timeout), tuple) else found
+    formulas = (row.formula for row in claim.rows if row.formula is not None)
+    plain = all(term.name in rules.functions for term in applied(*formulas))  # arms lack the theorem's own sequences
+    if isinstance(known, Obstacle):
+        return verify_by_sizes(rules, claim, largest, timeout) if plain else undecided(claim, domain, known.reason)
+    small, reason = None, "the induction does not close, and no counterexample was found"
+    try:
+        with time_limit(timeout):
+            judge = Judge(
+                Walk(with_hypotheses(narrowed, known)), Formula(known.index, known.recurrences), known.growth, claim
+            )
+            parts = judge.parts()
+        doubtful = [(row, region) for row, region, status in parts if status == OPEN]
+        if not doubtful and PROVED not in (status for _, _, status in parts):
+            raise NothingClaimed("claim: it says nothing of any state that has an index. Check its conditions.")
+        if not doubtful and not known.hypotheses:
+            return FormulaVerdict(True, domain, claim=claim.formula, read=claim, remarks=_remarks(judge, parts, known))
+        if (
+            plain
+            and not unbounded(rules)
+            and (small := verify_by_sizes(rules, claim, largest, timeout)).holds is not None
+        ):
+            return small
+        with time_limit(timeout), contextlib.suppress(Exhausted), at_most(SEARCH):
+            if doubtful and (example := judge.counterexample(doubtful)):
+                return _refuted(claim, domain, example)
+        reason = judge.obstacle or reason if doubtful else "it is the index wherever the theorem's hypotheses hold"
+    except Exhausted as error:
+        reason = str(error)
+    except Unsupported as error:
+        reason = f"the induction does not cover {error}"
+    if small is None:
+        return undecided(claim, domain, reason)
+    return replace(small, reason=f"{reason}; {small.reason}")
+
+
+def _remarks(judge: Judge, parts: list[tuple[Row, Region, str]], known: Statement) -> tuple[tuple[Part, ...], ...]:
+    remarks: list[tuple[Part, ...]] = []
+    proved = [region for _, region, status in parts if status == PROVED]
+    silent = [region for _, region, status in parts if status != PROVED] if len(judge.claim.rows) == 1 else []
+    where = condition(proved, silent, judge.walk.states)
+    scope = "every state and size" if judge.walk.rules.sizes else "every state"
+    remarks.append((f"It equals the proved index in {scope}", *([] if where == sp.true else [" with ", where]), "."))
+    remarks += [("Nothing is claimed where it needs ", term, ", which the model lacks.") for term in judge.lacking]
+    remarks += [("As written, it has no value where ", pole, EQUALS, sp.S.Zero, ".") for pole in judge.poles]
+    slow = [[growth.expr] for growth in known.growth]
+    if slow:
+        remarks.append(("The theorem's condition on the growth of ", *listed(slow), " is part of the domain."))
+    return tuple(remarks)
+
+
+def _refuted(claim: FormulaClaim, domain: sp.Basic, found: Counterexample) -> FormulaVerdict:
+    place, (values, sequences, state), claimed, index = found
+    shown: list[Part] = ["There the state has the index ", index, "."]
+    if claimed is not None:
+        shown = ["There the claim gives ", claimed, ", and the index is ", index, "."]
+    terms = {sp.Function(name)(state): formula for name, formula in sequences.items()}
+    return FormulaVerdict(
+        False,
+        domain,
+        sp.false,
+        Values({**dict(reversed(list(place.items()))), **values, **terms}),
+        int(place[state]),
+        claimed - index if claimed is not None and claimed.is_finite and index.is_finite else None,
+        claim=claim.formula,
+        read=claim,
+        remarks=(tuple(shown),),
+    )

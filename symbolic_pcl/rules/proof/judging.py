@@ -1,0 +1,217 @@
+"""A claimed formula against a proved index, for every state and size: by induction, or by a counterexample."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import sympy as sp
+
+from ...algebra.roots import from_sympy
+from ...bandits.formula_claim import FormulaClaim
+from ...budget import checkpoint
+from ...errors import InputError
+from ...notation.meaning import Row
+from ...notation.unroll import Unroller
+from ...signs.conditions import NONZERO, ZERO
+from .evaluating import Evaluator
+from .growth import Growth
+from .induction import numerator, vanishes
+from .members import Example, corner, examples
+from .normal import Normal
+from .prover import Prover, never_zero
+from .region import Region, Split
+from .terms import Power, Root, Unsupported, applied, factors, generators
+from .threshold import Formula
+from .walk import Walk
+
+PROVED, SILENT, OPEN = "proved", "silent", "open"
+SCANNED, DOUBLINGS, EXAMPLES = 300, 40, 8
+"""So many states are tried one by one, and then so many more, each twice as far, for so many members of the model."""
+
+
+class Counterexample(NamedTuple):
+    """`claimed` is None for the claim that there is no index."""
+
+    place: Mapping[sp.Symbol, sp.Expr]
+    example: Example
+    claimed: sp.Expr | None
+    true: sp.Expr
+
+
+@dataclass
+class Judge:
+    """`poles` are the claim's divisors that may vanish in the domain, and `lacking` its terms outside the range."""
+
+    walk: Walk
+    formula: Formula
+    growth: Sequence[Growth]
+    claim: FormulaClaim
+    poles: dict[sp.Expr, None] = field(default_factory=dict)
+    lacking: dict[sp.Expr, None] = field(default_factory=dict)
+    obstacle: str | None = None
+
+    def __post_init__(self) -> None:
+        self._prover = Prover(self.walk.rules)
+        self._normal = Normal(self._prover.shows, self.formula.recurrences)
+
+    def parts(self) -> list[tuple[Row, Region, str]]:
+        """Each row of the claim on each part of the states."""
+        found = []
+        for row in self.claim.rows:
+            found += [(row, *pair) for pair in self.walk.states.cases(lambda part: self._status(row, part))]  # noqa: B023
+        return found
+
+    def _status(self, row: Row, region: Region) -> str:
+        if not region.satisfies(sp.And(self.claim.only, row.condition)) or self._prover.is_empty(region):
+            return SILENT
+        if not self.walk.controllable(self.walk.state, region):
+            return SILENT if row.formula is not None else PROVED
+        if row.formula is None:
+            return OPEN
+        try:
+            return self._compared(row, region)
+        except ZeroDivisionError:
+            self.obstacle = "it may divide by zero at some state"
+        except Unsupported as error:
+            self.obstacle = f"the induction does not cover {error}"
+        return OPEN
+
+    def _compared(self, row: Row, region: Region) -> str:
+        assert row.formula is not None
+        claimed, index = (_branch(expr, region) for expr in (row.formula, self.formula.index))
+        if claimed.is_infinite or index.is_infinite:
+            return PROVED if claimed == index else OPEN
+        if not all(self._has_value(divisor, region) for divisor in row.divisors):
+            return SILENT
+        difference = numerator(self._normal(claimed - index, region))
+        known = applied(self._normal(index, region))
+        for term in (g for g in generators(difference) if g in applied(g) and g not in known):
+            if term.name in self.walk.rules.functions and not all(self.walk.has(place, region) for place in term.args):
+                self.lacking[term] = None
+                return SILENT
+        return PROVED if vanishes(difference, region, self._normal) else OPEN
+
+    def _has_value(self, divisor: sp.Expr, region: Region) -> bool:
+        """False if the parameters that the region fixes make it zero. No state by itself may do so."""
+        divisor = _branch(divisor, region)
+        if isinstance(divisor, sp.Product):
+            *inner, (j, low, high) = divisor.limits
+            body = sp.Product(divisor.function, *inner) if inner else divisor.function
+            ends = region.resolve(low), region.resolve(high)
+            runs = region.runs(j, *ends, lambda inside: self._has_value(body, inside))
+            return all(found or not (end == sp.oo or region.holds(end - start)) for start, end, found in runs)
+        if self._prover.shows(divisor, NONZERO, region):
+            return True
+        number, parts = factors(numerator(self._normal(divisor, region)))
+        if any(region.is_linear(part) and region.holds(part, ZERO) for part, _ in parts):
+            raise ZeroDivisionError
+        states = Region(region.whole).where(*(c for c in region.constraints if Region(region.whole).is_linear(c.expr)))
+        if not never_zero(divisor, region if number or states is None else states):
+            raise ZeroDivisionError
+        self.poles[divisor] = None
+        return bool(number)
+
+    def counterexample(self, parts: Sequence[tuple[Row, Region]]) -> Counterexample | None:
+        """The first that is found in each part, and of those the least."""
+        found = []
+        for row, region in parts:
+            more = [c for c in region.constraints if not c.expr.free_symbols.intersection(region.whole)]
+            members = itertools.islice(examples(self.walk, more, self.growth), EXAMPLES)
+            hits = filter(None, (self._search(row, region, example) for example in members))
+            found += [min(first, key=self._rank)] if (first := list(itertools.islice(hits, 2))) else []
+        return min(found, key=self._rank, default=None)
+
+    def _rank(self, found: Counterexample) -> list[sp.Expr]:
+        return [found.place[variable] for variable in reversed(self.walk.states.whole)]
+
+    def _search(self, row: Row, region: Region, example: Example) -> Counterexample | None:
+        if (part := example.part(region)) is None:
+            return None
+        rules = [replace(rule, formula=example.put(rule.formula)) for rule in self.formula.recurrences]
+        sides = [None if expr is None else example.put(expr) for expr in (row.formula, self.formula.index)]
+        gap = _closed(sides[0] - sides[1], part) if sides[0] is not None else None
+        if gap == 0:
+            return None
+        condition = example.put(sp.And(self.claim.only, row.condition))
+        evaluators: dict[tuple[sp.Expr, ...], Evaluator] = {}
+
+        def tried(variable: sp.Symbol | None, offset: int) -> Counterexample | None:
+            checkpoint()
+            if (place := corner(part, *([] if variable is None else [(variable, offset)]))) is None:
+                return None
+            sizes = {size: place[size] for size in self.walk.rules.sizes}
+            evaluate = evaluators.setdefault(tuple(sizes.values()), Evaluator(rules, sizes))
+            try:
+                if (gap is not None and Unroller()(gap, place) == 0) or Unroller().condition(
+                    condition, place
+                ) != sp.true:
+                    return None
+                if not self._claims_here(row, example, place):
+                    return None
+                claimed, index = (side if side is None else _number(side, place, evaluate) for side in sides)
+            except (InputError, Unsupported, Split, ZeroDivisionError):
+                return None
+            return Counterexample(place, example, claimed, index) if _differ(claimed, index) else None
+
+        count = SCANNED if gap is not None else SCANNED // 2 if not rules else SCANNED // 5
+        offsets = [*range(count), *(count * 2**k for k in range(DOUBLINGS if gap is not None else 2))]
+        for variable in part.free or (None,):
+            for before, offset in itertools.pairwise([-1, *(offsets if variable is not None else [0])]):
+                if hit := tried(variable, offset):
+                    while offset - before > 1:
+                        middle = (before + offset) // 2
+                        before, offset, hit = (
+                            (before, middle, h) if (h := tried(variable, middle)) else (middle, offset, hit)
+                        )
+                    return hit
+        return None
+
+    def _claims_here(self, row: Row, example: Example, place: Mapping[sp.Symbol, sp.Expr]) -> bool:
+        """Whether the claim has no pole at this point, and needs no term that the arm lacks."""
+        low, high = (end.xreplace(place) for end in (self.walk.low, self.walk.high))
+        if any(Evaluator((), {})(example.put(divisor), place) == 0 for divisor in row.divisors):
+            return False
+        if row.formula is None or not applied(row.formula):
+            return True
+        places = (x for term in applied(Evaluator((), {})(row.formula, place)) for x in term.args if x.is_Integer)
+        return all(low <= x <= high for x in places)
+
+
+def _branch(expr: sp.Expr, region: Region) -> sp.Expr:
+    while isinstance(expr, sp.Piecewise):
+        expr = region.choose(expr)
+    return expr
+
+
+def _plain(expr: sp.Expr) -> sp.Expr:
+    """With SymPy's own powers and roots."""
+    expr = expr.replace(lambda part: isinstance(part, Power), lambda power: sp.Pow(*power.args))
+    return expr.replace(lambda part: isinstance(part, Root), lambda root: sp.sqrt(root.args[0]))
+
+
+def _closed(expr: sp.Expr, region: Region) -> sp.Expr | None:
+    """The numerator in closed form, which is quick to evaluate far out; None if there is none."""
+    try:
+        top = numerator(Normal(Prover().shows)(expr, region))
+    except (Split, Unsupported, ZeroDivisionError):
+        return None
+    return _plain(top) if all(g.is_Symbol or isinstance(g, Power | Root | sp.floor) for g in generators(top)) else None
+
+
+def _number(expr: sp.Expr, place: Mapping[sp.Symbol, sp.Expr], evaluate: Evaluator) -> sp.Expr:
+    """The exact value. A sum that is too long to write out must close."""
+    value = evaluate(expr, place)
+    if value.has(sp.Sum, sp.Product) or expr.has(sp.oo):
+        value = value if value.is_infinite else _plain(Normal(Prover().shows)(expr.xreplace(place), Region(())))
+    if value.has(sp.nan) or value.free_symbols or applied(value) or value.atoms(sp.Dummy):
+        raise Unsupported("a value that is not a number")
+    return value
+
+
+def _differ(claimed: sp.Expr | None, index: sp.Expr | None) -> bool:
+    if claimed is None or index is None or claimed.is_infinite or index.is_infinite:
+        return bool(claimed != index)
+    return bool(from_sympy(claimed - index) != 0)
