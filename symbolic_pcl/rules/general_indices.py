@@ -1,0 +1,96 @@
+"""A theorem's index at single states, as formulas and as numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
+
+import sympy as sp
+
+from ..errors import InputError, UndecidedError, UnknownKeyError, shorten
+from ..notation.unroll import Unroller
+from ..shown import Shown
+from ..signs.conditions import ZERO, Constraint
+from .data import Rules
+from .findings import Statement
+from .proof.evaluating import NUMERIC, Evaluator, tidied
+from .proof.terms import applied
+from .proof.walk import Walk
+
+FIRST, GUARD = 10, 60
+"""How many states of an endless arm are taken when none are named, and the spare digits of an approximation."""
+
+
+@dataclass(frozen=True, repr=False)
+class GeneralIndices(Shown):
+    """`indices[3]` is a theorem's index in state 3, or None if that state is uncontrollable.
+
+    It holds at each size that has the state, if the state has an index there. A state may also be a SymPy expression
+    in the sizes. There is no end of states, so this cannot be iterated.
+
+    >>> import symbolic_pcl as pcl
+    >>> pcl.derive(pcl.models.rules.machine_replacement()).indices[0]
+    -K + C(0)
+    """
+
+    rules: Rules
+    statement: Statement
+
+    __iter__ = None
+
+    def __getitem__(self, state: int | sp.Expr) -> sp.Expr | None:
+        return self.value(state)
+
+    def value(
+        self, state: object, values: Mapping[sp.Symbol, sp.Expr] = {}, far: int | None = None, digits: int = 15
+    ) -> sp.Expr | None:
+        """With `values` for parameters and sizes, and `far` as the start of the recurrences that have none."""
+        walk = Walk(self.rules)
+        place: Any = sp.Integer(int(state)) if isinstance(state, Integral) and not isinstance(state, bool) else state
+        known = (
+            isinstance(place, sp.Expr) and place.free_symbols <= set(self.rules.sizes) and walk.states.is_linear(place)
+        )
+        if not known or walk.states.where(Constraint(walk.state - place, ZERO)) is None:
+            raise UnknownKeyError(
+                f"There is no state {shorten(repr(state))}. Give a whole number of the model's range."
+            )
+        values = {symbol: sp.S(value) for symbol, value in values.items()}
+        fixed = {**values, walk.state: place.xreplace(values)}
+        if Unroller().condition(self.statement.indexed, fixed) == sp.false:
+            return None
+        rules = [replace(rule, formula=rule.formula.xreplace(values)) for rule in self.statement.recurrences]
+        return tidied(Evaluator(rules, values, far, digits + GUARD)(self.statement.index, fixed))
+
+    def states(self, wanted: Iterable[int] | None) -> list[int]:
+        """Those that are asked for, or all of a fixed range, or the first few of an endless one."""
+        if self.rules.sizes:
+            size = self.rules.sizes[0]
+            raise InputError(f"The states depend on the size. Fix it first, as in theorem.at({size}=6).")
+        ((_, low, high),) = self.rules.components
+        if wanted is None:
+            return list(range(low, low + FIRST if high is None else high + 1))
+        return list(wanted) if isinstance(wanted, Iterable) else [wanted]
+
+    def number(self, state: int, digits: int, values: Mapping[sp.Symbol, sp.Expr] = {}) -> sp.Expr | None:
+        """Exact, unless a recurrence starts at infinity: that is run from ever farther, until the digits settle."""
+        endless, before = any(rule.start == sp.oo for rule in self.statement.recurrences), None
+        for distance in (2**k for k in range(5, NUMERIC.bit_length())):
+            value = self.value(
+                state, values, state + distance if endless and isinstance(state, Integral) else None, digits
+            )
+            if value is not None and (
+                names := {*map(str, value.free_symbols), *(term.name for term in applied(value))}
+            ):
+                if names & {rule.name for rule in self.statement.recurrences} and not names & set(self.rules.functions):
+                    break
+                raise InputError(f"The index depends on {', '.join(sorted(names))}. Fix them first: theorem.at(...).")
+            if (
+                not endless
+                or value is None
+                or (before is not None and abs(value - before) * 10 ** (digits + 5) <= abs(value))
+            ):
+                return value
+            before = value
+        raise UndecidedError(f"The recurrences for state {state} need more than {NUMERIC:,} steps. Ask for less.")
