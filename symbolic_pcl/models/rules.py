@@ -1,0 +1,325 @@
+"""Models from the literature, by their rules: each is a `RuleBandit`, of every size or with no last state.
+
+An argument is a number or a formula in the state. Where it is None it becomes an unspecified function, with the
+assumption on it that the model usually carries. `assume` adds more.
+"""
+
+import sympy as sp
+
+from ..arguments import Condition, Value
+from ..errors import known_keywords
+from ..rules.bandit import RuleBandit
+from .defaults import Formulas
+
+__all__ = [
+    "admission_control",
+    "admission_queue",
+    "age_of_information",
+    "age_with_arrivals",
+    "bernoulli",
+    "cycle",
+    "deadline",
+    "ehrenfest",
+    "machine_replacement",
+    "restart",
+    "service_queue",
+    "spinning_plates",
+]
+CONVEX = ("C(i) < C(i + 1)", "C(i + 1) - C(i) <= C(i + 2) - C(i + 1)")
+
+
+def _admission(continuous: bool, arrival: Value | None, service: Value | None, costs: Value | None,
+               discount: Value, assume: Condition) -> RuleBandit:  # fmt: skip
+    read = Formulas("0 <= i <= n", arrival, service, costs, discount)
+    up, down = read(arrival, "arrival", "lambda(i)"), read(service, "service", "mu(i)")
+    cost, room = read(costs, "costs", "C(i)", *CONVEX), sp.Symbol("i") < sp.Symbol("n")
+    return read.model(
+        {"i - 1": down},
+        {"i - 1": down, "i + 1": up},
+        assume,
+        C0=cost,
+        C1=cost,
+        theta=sp.Piecewise((up, room), (0, True)),
+        **{"alpha" if continuous else "beta": discount},
+    )
+
+
+@known_keywords
+def admission_queue(
+    *,
+    arrival: Value | None = "lambda",
+    service: Value | None = "mu",
+    costs: Value | None = "i",
+    beta: Value = "beta",
+    assume: Condition = (),
+) -> RuleBandit:
+    """A queue of 0 <= i <= n jobs in discrete time. In each period one leaves or, if active, one arrives.
+
+    The work is the chance of admitting a job, so the full state has no index.
+
+    Args:
+        arrival, service: The chances of an arrival and of a departure. None gives lambda(i) and mu(i).
+        costs: The cost of a period with i jobs. None gives a rising, convex C(i).
+        beta: The discount factor, or 1 for the time average.
+        assume: More relations that hold.
+
+    >>> admission_queue().arm(n=3).uncontrollable
+    (3,)
+    """
+    return _admission(False, arrival, service, costs, beta, assume)
+
+
+@known_keywords
+def admission_control(
+    *,
+    arrival: Value | None = "lambda",
+    service: Value | None = "mu",
+    costs: Value | None = None,
+    alpha: Value = 0,
+    assume: Condition = (),
+) -> RuleBandit:
+    """A queue of 0 <= i <= n jobs in continuous time, which admits arrivals while it is active.
+
+    The work is the rate of admission, so the full state has no index.
+
+    Args:
+        arrival, service: The rates of arrivals and of departures. None gives lambda(i) and mu(i).
+        costs: The cost rate with i jobs. None gives a rising, convex C(i).
+        alpha: The discount rate, or 0 for the time average.
+        assume: More relations that hold.
+
+    >>> admission_control().arm(n=2).parameters
+    (C_0, C_1, C_2, lambda, mu)
+    """
+    return _admission(True, arrival, service, costs, alpha, assume)
+
+
+@known_keywords
+def age_of_information(
+    *, costs: Value | None = None, success: Value = 1, beta: Value = 1, assume: Condition = ()
+) -> RuleBandit:
+    """An age h >= 1 that grows by 1 in each period, unless an update is sent and gets through.
+
+    Args:
+        costs: The cost of a period at age h. None gives a rising f(h).
+        success: The chance that an update gets through: below 1 for an unreliable channel.
+        beta: The discount factor, or 1 for the time average.
+        assume: More relations that hold.
+
+    >>> age_of_information(costs="h", success="p").arm(h=5).parameters
+    (p,)
+    """
+    read = Formulas("h >= 1", costs, success, beta)
+    f, p = read(costs, "costs", "f(h)", "f(h) < f(h + 1)"), read(success, "success")
+    return read.model({"h + 1": 1}, {"1": p, "h + 1": 1 - p}, assume, C0=f, C1=f, beta=beta)
+
+
+@known_keywords
+def age_with_arrivals(*, arrival: Value = "rho", beta: Value = 1, assume: Condition = ()) -> RuleBandit:
+    """An age x >= 1, and Lambda = 1 if a fresh packet is there. Sending one resets the age; the cost is the next age.
+
+    Args:
+        arrival: The chance of a fresh packet in each period.
+        beta: The discount factor, or 1 for the time average.
+        assume: More relations that hold.
+
+    >>> age_with_arrivals().arm(x=2).states
+    ((1, 0), (1, 1), (2, 0), (2, 1))
+    """
+    read = Formulas("x >= 1, 0 <= Lambda <= 1", arrival, beta)
+    rho, ages = read(arrival, "arrival"), ("x + 1", "(1 if Lambda = 1 else x + 1)")
+    passive, active = ({f"{age}, 1": rho, f"{age}, 0": 1 - rho} for age in ages)
+    return read.model(passive, active, assume, C0=ages[0], C1=ages[1], beta=beta)
+
+
+@known_keywords
+def machine_replacement(
+    *,
+    costs: Value | None = None,
+    wear: Value | None = None,
+    replacement: Value = "K",
+    beta: Value = 1,
+    assume: Condition = (),
+) -> RuleBandit:
+    """A machine that wears through the states 0 <= j <= n while it rests. Acting renews it, to state 0.
+
+    Args:
+        costs: The cost of running in state j. None gives a rising C(j).
+        wear: The chance of going from j to j + 1. None gives l(j).
+        replacement: The cost of acting.
+        beta: The discount factor, or 1 for the time average.
+        assume: More relations that hold.
+
+    >>> machine_replacement().arm(n=2).parameters
+    (C_0, C_1, C_2, K, l_0, l_1)
+    """
+    read = Formulas("0 <= j <= n", costs, wear, replacement, beta)
+    running, chance = read(costs, "costs", "C(j)", "C(j) < C(j + 1)"), read(wear, "wear", "l(j)")
+    return read.model({"j + 1": chance}, {"0": 1}, assume, C0=running, C1=read(replacement, "replacement"), beta=beta)
+
+
+@known_keywords
+def service_queue(
+    *,
+    arrival: Value = "lambda",
+    service: Value = "mu",
+    abandonment: Value = 0,
+    costs: Value | None = None,
+    alpha: Value = "alpha",
+    assume: Condition = (),
+) -> RuleBandit:
+    """A queue of i >= 0 jobs in continuous time, which is served while it is active.
+
+    Args:
+        arrival, service: The rates of arrivals, and of service while active.
+        abandonment: The rate at which each job leaves by itself.
+        costs: The cost rate with i jobs. None gives c i, with c > 0.
+        alpha: The discount rate, or 0 for the time average.
+        assume: More relations that hold.
+
+    >>> service_queue(abandonment="theta").arm(i=4).parameters
+    (alpha, c, lambda, mu, theta)
+    """
+    read = Formulas("i >= 0", arrival, service, abandonment, costs, alpha)
+    up, down = read(arrival, "arrival"), read(service, "service")
+    leaving, cost = read(abandonment, "abandonment") * sp.Symbol("i"), read(costs, "costs", "c*i", "c > 0")
+    passive = {"i + 1": up} | ({} if leaving == 0 else {"i - 1": leaving})
+    return read.model(passive, {"i + 1": up, "i - 1": down + leaving}, assume, C0=cost, C1=cost, alpha=alpha)
+
+
+@known_keywords
+def ehrenfest(
+    *,
+    reward: Value | None = None,
+    recovery: Value = "lambda",
+    fatigue: Value = "mu",
+    alpha: Value = 0,
+    assume: Condition = (),
+) -> RuleBandit:
+    """A project with 0 <= x <= K fresh parts, in continuous time. It earns and tires if active, and else recovers.
+
+    Args:
+        reward: The rate of reward while active. None gives c x, with c > 0.
+        recovery: The rate at which each of the K - x tired parts recovers.
+        fatigue: The rate at which each of the x fresh parts tires.
+        alpha: The discount rate, or 0 for the time average.
+        assume: More relations that hold.
+
+    >>> ehrenfest().arm(K=2).P0[0, 1]
+    2*lambda
+    """
+    read, (x, K) = Formulas("0 <= x <= K", reward, recovery, fatigue, alpha), sp.symbols("x K")
+    passive, active = {"x + 1": read(recovery, "recovery") * (K - x)}, {"x - 1": read(fatigue, "fatigue") * x}
+    return read.model(passive, active, assume, R0=0, R1=read(reward, "reward", "c*x", "c > 0"), alpha=alpha)
+
+
+@known_keywords
+def spinning_plates(*, decreasing: bool = True, alpha: Value = 0, assume: Condition = ()) -> RuleBandit:
+    """A plate in states 1 <= x <= k earns a rising r(x). It goes up at rate lambda(x) if active, else down at mu(x).
+
+    The model defines phi(y), the share of time spent acting when the plate is kept between y - 1 and y; R(y), the
+    reward then earned; and slope(y) = (R(y + 1) - R(y))/(phi(y) - phi(y + 1)). Claims may use them.
+
+    Args:
+        decreasing: Whether to assume that phi and the slope decrease, which makes the slope the time-average index.
+        alpha: The discount rate, or 0 for the time average.
+        assume: More relations that hold.
+
+    >>> spinning_plates().arm(k=2).parameters
+    (lambda_1, mu_2, r_1, r_2)
+    """
+    read = Formulas("1 <= x <= k", alpha)
+    up, down = read(None, "up", "lambda(x)"), read(None, "down", "mu(x)")
+    hypotheses = ("phi(x + 1) < phi(x)", "slope(x + 1) < slope(x)") if decreasing else ()
+    r = read(None, "reward", "r(x)", "r(x) < r(x + 1)", *hypotheses)
+    where = {
+        "phi(y)": "1 if y = 1 else 0 if y = k + 1 else lambda(y - 1)/(lambda(y - 1) + mu(y))",
+        "R(y)": "r(y)*phi(y) + r(y - 1)*(1 - phi(y))",
+        "slope(y)": "(R(y + 1) - R(y))/(phi(y) - phi(y + 1))",
+    }
+    return read.model({"x - 1": down}, {"x + 1": up}, assume, R0=r, R1=r, alpha=alpha, where=where)
+
+
+@known_keywords
+def cycle(*, move: Value = "1/2", beta: Value = 1, assume: Condition = ()) -> RuleBandit:
+    """States 0 <= j <= n - 1 on a circle, with the reward -1 in the first and +1 in the last.
+
+    The model is that of Gibson, Jacko and Nazarathy.
+
+    Args:
+        move: The chance that the state goes up if active, and down if passive.
+        beta: The discount factor, or 1 for the time average.
+        assume: More relations that hold.
+
+    >>> cycle().arm(n=3).P1[2, 0]
+    1/2
+    """
+    read, reward = Formulas("0 <= j <= n - 1", move, beta), "-1 if j = 0 else 1 if j = n - 1 else 0"
+    p = read(move, "move")
+    read.assumed.append("n >= 3")
+    passive, active = {"j - 1 if j > 0 else n - 1": p}, {"j + 1 if j < n - 1 else 0": p}
+    return read.model(passive, active, assume, R0=reward, R1=reward, beta=beta)
+
+
+@known_keywords
+def restart(*, advance: Value = "9/10", decay: Value = "9/10", beta: Value = 1, assume: Condition = ()) -> RuleBandit:
+    """Resting in 0 <= j <= n earns decay^(j + 1), and moves up or falls to 0. Acting earns nothing, and moves to 0.
+
+    Args:
+        advance: The chance of moving up while resting. The last state stays instead.
+        decay: The factor by which each step lowers the reward, strictly between 0 and 1 if it is not a number.
+        beta: The discount factor, or 1 for the time average.
+        assume: More relations that hold.
+
+    >>> restart(decay="r").arm(n=2).C0[2]
+    -r**3
+    """
+    read = Formulas("0 <= j <= n", advance, decay, beta)
+    p, r = read(advance, "advance"), read.fraction(decay, "decay")
+    return read.model({"min(j + 1, n)": p, "0": 1 - p}, {"0": 1}, assume, R0=r ** (sp.Symbol("j") + 1), R1=0, beta=beta)
+
+
+@known_keywords
+def deadline(
+    *, cost: Value = "c", penalty: Value | None = None, beta: Value = "beta", assume: Condition = ()
+) -> RuleBandit:
+    """A job with 1 <= T <= n periods and 0 <= B <= m units of work left. Acting with B > 0 does one unit.
+
+    After its last period the job pays for the work that is left, and a new one starts in (n, m). Where the new
+    job starts does not change the index.
+
+    Args:
+        cost: Each unit of work earns 1 - cost. It is strictly between 0 and 1 if it is not a number.
+        penalty: The cost of B units left undone. None gives a rising, convex F(B).
+        beta: The discount factor, or 1 for the time average.
+        assume: More relations that hold.
+
+    >>> deadline(penalty="B^2").arm(n=2, m=1).states
+    ((1, 0), (1, 1), (2, 0), (2, 1))
+    """
+    read, (T, B) = Formulas("1 <= T <= n, 0 <= B <= m", cost, penalty, beta), sp.symbols("T B")
+    convex = "F(B) < F(B + 1)", "F(B + 1) - F(B) < F(B + 2) - F(B + 1)"
+    c, F = read.fraction(cost, "cost"), read(penalty, "penalty", "F(B)", *convex)
+    rests, acts = (sp.Piecewise((F.xreplace({B: left}), sp.Eq(T, 1)), (0, True)) for left in (B, sp.Max(B - 1, 0)))
+    passive, active = ({f"(T - 1 if T > 1 else n), ({left} if T > 1 else m)": 1} for left in ("B", "max(B - 1, 0)"))
+    return read.model(passive, active, assume, R0=-rests, R1=(1 - c) * sp.Min(B, 1) - acts, beta=beta)
+
+
+@known_keywords
+def bernoulli(*, prior: tuple[Value, Value] = (1, 1), beta: Value = "beta", assume: Condition = ()) -> RuleBandit:
+    """The Beta-Bernoulli arm, with w >= 0 wins and l >= 0 losses. A play earns the posterior chance of a win.
+
+    The arm is frozen while it rests, so its index is Gittins'.
+
+    Args:
+        prior: The two positive parameters of the Beta prior. (1, 1) is uniform.
+        beta: The discount factor.
+        assume: More relations that hold.
+
+    >>> bernoulli().arm(w=2, l=2).C1[2, 1]
+    -3/5
+    """
+    read, (wins, losses) = Formulas("w >= 0, l >= 0", prior, beta), sp.symbols("w l")
+    a, b = read.positive_pair(prior, "prior")
+    mean = (a + wins) / (a + b + wins + losses)
+    return read.model({}, {"w + 1, l": mean, "w, l + 1": 1 - mean}, assume, R0=0, R1=mean, beta=beta)
