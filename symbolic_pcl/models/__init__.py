@@ -1,6 +1,7 @@
-"""Ready-made models, of any size, with symbolic or numeric parameters."""
+"""Ready-made models, of any size, with symbolic or numeric parameters. `models.rules` has them by rule."""
 
-from .classical import classical_bandit, klimov, multiclass_queue
+from . import rules
+from .classical import bernoulli, classical_bandit, klimov, multiclass_queue
 from .restless import (
     admission_queue,
     age_of_information,
@@ -15,6 +16,7 @@ from .restless import (
 __all__ = [
     "admission_queue",
     "age_of_information",
+    "bernoulli",
     "classical_bandit",
     "cycle",
     "deadline",
@@ -22,6 +24,7 @@ __all__ = [
     "machine_replacement",
     "multiclass_queue",
     "restart",
+    "rules",
     "section6",
     "two_state",
 ]

@@ -1,21 +1,30 @@
 """What the ready-made models share: reading their arguments, and the usual assumptions on defaults."""
 
+import contextlib
 import itertools
+import operator
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
 from .. import limits
-from ..algebra.names import Scope
+from ..arguments import Entries, Value
 from ..errors import InputError
-from ..notation.reading import located, read_relations, read_value, read_vector, symbols_in
+from ..notation.labels import Order
+from ..notation.reading import located, read_relations, read_value, symbols_in
+from ..notation.scope import Scope
+from ..notation.vectors import read_vector
+
+PerState: TypeAlias = Value | Entries | Callable[[Any], Value] | None
+"""One value, one for each state, or a function of the state. None leaves it to the model."""
 
 
 def size(n: Any, least: int, name: str = "n") -> int:
-    if isinstance(n, bool) or not hasattr(n, "__index__") or not least <= n <= limits.STATES:
-        raise InputError(f"{name}: got {n!r}. Give a whole number from {least} to {limits.STATES:,}.")
-    return int(n)
+    with contextlib.suppress(TypeError):
+        if not isinstance(n, bool) and least <= operator.index(n) <= limits.STATES:
+            return operator.index(n)
+    raise InputError(f"{name}: got {n!r}. Give a whole number from {least} to {limits.STATES:,}.")
 
 
 class Reader:
@@ -24,6 +33,7 @@ class Reader:
     def __init__(self, *arguments: Any) -> None:
         self.scope = Scope(symbols_in(*arguments))
         self._assumed: list[sp.Rel] = []
+        self._orders: dict[tuple[Hashable, ...], Order] = {}
 
     def value(self, value: Any, name: str) -> sp.Expr:
         with located(name):
@@ -35,7 +45,8 @@ class Reader:
             value = [f"{letter}_{label}" for label in labels]
         elif callable(value) and not isinstance(value, sp.Basic):
             value = [value(label) for label in labels]
-        return read_vector(value, labels, self.scope, name, broadcast=True)
+        order = self._orders.setdefault(tuple(labels), Order(labels))
+        return read_vector(value, order, self.scope, name, broadcast=True)
 
     def rising(self, values: Iterable[sp.Expr | int]) -> None:
         """Assume that the values rise strictly."""
@@ -50,18 +61,6 @@ class Reader:
 
     def assumptions(self, assume: Any) -> list[sp.Rel]:
         with located("assume"):
-            return self._assumed + [
-                sp.Rel(left, right, op, evaluate=False) for left, op, right in read_relations(assume, self.scope)
-            ]
-
-
-def matrix(states: Sequence[Any], moves: Callable[[Any], Iterable[tuple[Any, Any]]]) -> list[list[Any]]:
-    """Rows from each state's pairs (next state, probability). What is left over is the chance of staying."""
-    position = {state: i for i, state in enumerate(states)}
-    rows = []
-    for state in states:
-        row, listed = [sp.S.Zero] * len(states), list(moves(state))
-        for target, chance in [*listed, (state, 1 - sum(chance for _, chance in listed))]:
-            row[position[target]] += chance
-        rows.append(row)
-    return rows
+            relations = read_relations(assume, self.scope)
+        poles = [sp.Ne(divisor, 0, evaluate=False) for relation in relations for divisor in relation.divisors]
+        return self._assumed + poles + [sp.Rel(r.left, r.right, r.op, evaluate=False) for r in relations]

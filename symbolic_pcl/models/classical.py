@@ -1,28 +1,43 @@
 """The classical cases of the framework: the c-mu rule, Klimov's network and the Gittins index."""
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Hashable, Iterable
 
 import sympy as sp
 
 from ..algebra.natural import natural
+from ..arguments import Condition, Entries, Rows, Value
 from ..bandits.arm import RestlessBandit
 from ..bandits.reference import solve_equations
 from ..errors import InputError, known_keywords
-from ..notation.reading import as_list, read_labels
+from ..notation.labels import Order, rows_of
+from ..notation.numerals import tolerance
+from ..notation.vectors import read_labels
 from ..polyhedra.greedoid import Greedoid
 from ..polyhedra.polytope import GreedoidPolytope
 from ..polyhedra.weighted import WeightedGreedoid
 from ..signs.domain import Domain, read_assumptions
-from .building import Reader, size
+from . import rules
+from .building import PerState, Reader, size
+from .sizing import Sized, rule
 
 
 @known_keywords
-def multiclass_queue(n: int, *, arrival: Any = None, service: Any = None, assume: Any = ()) -> GreedoidPolytope:
-    """The stable M/M/1 queue with classes 1 to n and preemption. x_e is the mean number of class-e jobs.
+def multiclass_queue(
+    n: int, *, arrival: PerState = None, service: PerState = None, assume: Condition = ()
+) -> GreedoidPolytope:
+    """The stable M/M/1 queue with classes 1 to n and preemption, as a `GreedoidPolytope`.
 
-    The work of a set S is least when S has priority, and is then that of a queue with S alone. Minimizing
-    holding costs c_e gives the indices c_e mu_e.
+    x_e is the mean number of class-e jobs. The work of a set S is least when S has priority, and is then that of a
+    queue with S alone. Minimizing holding costs c_e gives the indices c_e mu_e.
+
+    Args:
+        n: The number of classes.
+        arrival, service: Each class's rates: one value, one for each, or a function of the class. None gives
+            lambda_e and mu_e.
+        assume: Relations that the parameters satisfy, besides stability.
+
+    >>> multiclass_queue(2, arrival="1/4", service=[1, 2]).minimize([3, 1]).indices[2]
+    2
     """
     classes, read = range(1, size(n, 1) + 1), Reader(arrival, service, assume)
     lam, mu = read.vector(arrival, classes, "arrival", "lambda"), read.vector(service, classes, "service", "mu")
@@ -39,25 +54,35 @@ def multiclass_queue(n: int, *, arrival: Any = None, service: Any = None, assume
 
 
 @known_keywords
-def klimov(routing: Any, means: Any = None, *, classes: Any = None, assume: Any = ()) -> WeightedGreedoid:
-    """Klimov's network: after a service of mean m_i, a class-i job joins class j with chance routing[i][j], or leaves.
+def klimov(
+    routing: Rows, means: PerState = None, *, classes: Iterable[Hashable] | None = None, assume: Condition = ()
+) -> WeightedGreedoid:
+    """Klimov's network, as a `WeightedGreedoid`. `adaptive_greedy` on the holding costs gives Klimov's indices.
 
-    A_e^S is the mean service that a class-e job gets until it leaves S. The classes are 1 to n by default.
-    `adaptive_greedy` on the holding costs gives Klimov's indices.
+    A_e^S is the mean service that a class-e job gets until it leaves S.
+
+    Args:
+        routing: After its service a class-i job joins class j with chance routing[i][j], or else leaves.
+        means: The mean service times: one value, one for each class, or a function of it. None gives m_i.
+        classes: The labels of the classes. None is 1 to n.
+        assume: Relations that the parameters satisfy.
+
+    >>> from symbolic_pcl import adaptive_greedy
+    >>> adaptive_greedy(klimov([[0, 1], [0, 0]], [1, 2]), [5, 1]).indices[1]
+    4
     """
-    rows = routing.tolist() if isinstance(routing, sp.MatrixBase) else as_list(routing) or []
-    labels = (
-        range(1, size(len(rows), 1, "the number of rows of routing") + 1)
-        if classes is None
-        else read_labels(classes, "classes")
-    )
-    if len(labels) != len(rows) or any(as_list(row) is None for row in rows):
-        raise InputError("routing: give a square matrix, with a row for each class.")
-    read = Reader(routing, means, assume)
-    chances = {
-        e: dict(zip(labels, read.vector(row, labels, f"routing, row {e!r}"), strict=True))
-        for e, row in zip(labels, rows, strict=True)
-    }
+    grid = rows_of(routing, "routing")
+    labels = range(1, len(grid.rows) + 1) if classes is None else read_labels(classes, "classes")
+    order = Order(labels, "element", named=classes is not None)
+    rows = order.matrix(grid, "routing")
+    if len(listed := order.vector(means, "means") or ()) > 1:
+        means = listed
+    labels, read, chances = order.states, Reader(rows, means, assume), {}
+    for e, given in zip(labels, rows, strict=True):
+        entries = read.vector(given, labels, f"routing, row {e!r}")
+        if (total := sp.Add(*entries)).is_Rational and 0 < total - 1 <= tolerance(given):
+            entries = tuple(entry / total for entry in entries)
+        chances[e] = dict(zip(labels, entries, strict=True))
     mean = dict(zip(labels, read.vector(means, labels, "means", "m"), strict=True))
     read.positive(mean.values(), "means")
     leaving = {e: natural(1 - sum(row.values()), {}) for e, row in chances.items()}
@@ -88,10 +113,51 @@ def klimov(routing: Any, means: Any = None, *, classes: Any = None, assume: Any 
 
 @known_keywords
 def classical_bandit(
-    P: Any, rewards: Any, *, beta: Any = "beta", states: Any = None, assume: Any = ()
+    P: Rows,
+    rewards: Entries | Value,
+    *,
+    beta: Value = "beta",
+    states: Iterable[Hashable] | None = None,
+    assume: Condition = (),
 ) -> RestlessBandit:
-    """An arm that moves by P and earns only when it is played, and is frozen otherwise. Its index is Gittins'."""
-    n = P.rows if isinstance(P, sp.MatrixBase) else len(as_list(P) or [0])
-    return RestlessBandit(
-        sp.eye(size(n, 1, "the number of rows of P")), P, R0=0, R1=rewards, beta=beta, states=states, assume=assume
-    )
+    """A `RestlessBandit` that moves and earns only when it is played, and is else frozen. Its index is Gittins'.
+
+    Args:
+        P: The transition matrix of a play.
+        rewards: The reward of a play in each state.
+        beta: The discount factor, or 1 for the time average.
+        states: The labels of the states. None is 0 to n-1.
+        assume: Relations that the parameters satisfy.
+
+    >>> from symbolic_pcl import derive
+    >>> derive(classical_bandit([[0, 1], [0, 1]], [0, 1])).indices[0]
+    beta
+    """
+    grid = rows_of(P, "P")
+    return RestlessBandit(sp.eye(len(grid.rows)), grid, R0=0, R1=rewards, beta=beta, states=states, assume=assume)
+
+
+@known_keywords
+def bernoulli(
+    plays: int, *, prior: tuple[Value, Value] = (1, 1), beta: Value = "beta", assume: Condition = ()
+) -> RestlessBandit:
+    """The Beta-Bernoulli arm, as a `RestlessBandit`. In state (wins, losses) a play earns the chance of a win.
+
+    It is a truncation: after `plays` plays the arm learns no more. As that number grows, its indices tend to Gittins'.
+
+    Args:
+        plays: The greatest sum of wins and losses.
+        prior: The two positive parameters of the Beta prior. (1, 1) is uniform.
+        beta: The discount factor.
+        assume: Relations that the parameters satisfy.
+
+    >>> from symbolic_pcl import derive
+    >>> round(float(derive(bernoulli(8, beta="1/2")).indices[2, 1]), 4)
+    0.6289
+    """
+    depth, read = size(plays, 1, "plays"), Reader(prior, beta, assume)
+    size((depth + 1) * (depth + 2) // 2, 1, "the number of states")
+    a, b = read.vector(prior, ("a", "b"), "prior")
+    read.positive((a, b), "prior")
+    values = {"w": depth, "l": depth - sp.Symbol("w"), "a": a, "b": b, "beta": read.value(beta, "beta")}
+    return Sized(rule(rules.bernoulli, prior=("a", "b")), values).arm(read, assume, f"{depth} plays")
