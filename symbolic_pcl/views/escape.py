@@ -34,6 +34,7 @@ MARKS = dict(
         strict=True,
     )
 )
+TEXT_MARKS = dict(zip(MARKS.values(), "'`^~\"v=", strict=True))
 PLAIN = re.compile(r"[A-Za-z0-9 .,:;!?'()+*/=@-]+")
 
 
@@ -53,12 +54,26 @@ def _pieces(text: str) -> Iterator[tuple[bool, str]]:
             yield False, rf"\text{{(U+{ord(piece):04X})}}"
 
 
+def unquoted(text: str) -> str:
+    """The package's own words without the marks around an argument's name, which only plain text needs."""
+    return re.sub(r"`(\w+)`", r"\1", text)
+
+
 def in_math(text: str) -> str:
     return "".join(rf"\text{{{piece}}}" if plain else piece for plain, piece in _pieces(text))
 
 
 def in_text(text: str) -> str:
-    return "".join(piece if plain else f"${piece}$" for plain, piece in _pieces(text))
+    """For TeX alone, which has its own escapes for text."""
+    return "".join(piece if plain else _as_text(piece) for plain, piece in _pieces(text))
+
+
+def _as_text(math: str) -> str:
+    if special := re.fullmatch(r"\{(\\[_%&#])\}", math):
+        return special[1]
+    if accented := re.fullmatch(r"\\(\w+)\{\\text\{([A-Za-hk-z])\}\}", math):
+        return f"\\{TEXT_MARKS[accented[1]]}{{{accented[2]}}}"
+    return f"${math}$"
 
 
 def symbol_latex(name: str) -> str:

@@ -1,0 +1,111 @@
+"""Which page each type has, and that page as text, notebook mathematics or LaTeX."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import singledispatch
+from typing import Any
+
+import sympy as sp
+
+from .. import registry
+from ..arguments import Assignment
+from ..errors import warn
+from ..notation.reading import located
+from ..parts import counted
+from ..shown import Phrase, Shown
+from .pages import Page
+from .paper import TexPage
+from .renaming import read_digits, read_meanings, read_names
+from .rewriting import Style
+from .typeset import NotebookPage
+
+DOCUMENT = r"""\documentclass{article}
+\usepackage{amsmath,amssymb}
+\setlength{\emergencystretch}{3em}
+\begin{document}
+
+%s
+\end{document}
+"""
+
+
+@singledispatch
+def write(thing: object, page: Page) -> None:
+    """Describe a thing on a page. Each displayable type registers its own way."""
+    raise NotImplementedError(f"No page is registered for {type(thing).__name__}.")
+
+
+@singledispatch
+def write_document(thing: object, page: Page) -> None:
+    """What `to_latex(document=True)` holds."""
+    write(thing, page)
+
+
+@singledispatch
+def parameters(thing: object) -> Sequence[sp.Symbol] | None:
+    """The symbols that can be renamed, if they are known without printing."""
+    return None
+
+
+@write.register
+def _phrase(phrase: Phrase, page: Page) -> None:
+    page.line(*phrase.parts)
+
+
+def render(kind: type[Page], write: Callable[[Page], None], style: Style, *, advise: bool = True) -> Page:
+    """Write a page. It is written again if a name that it made up is also a parameter's."""
+    taken: set[str] = set()
+    for _ in range(2):
+        page = kind(style, taken)
+        write(page)
+        page.finish()
+        taken = page.printer.seen
+        if not any(page.defined[kind] and letter in taken for kind, letter in page.letters.items()):
+            break
+    if page.rewriter.is_approximate:
+        page.line(f"Approximate: numbers are rounded to {counted(style.digits or 0, 'significant digit')}.")
+    if page.printer.abridged and advise:
+        page.remark("Abridged. For all of it, use print(x.to_text()) or x.to_latex().")
+    if unused := [name.name for name in style.meanings if name not in page.defined["given"]]:
+        warn(f"where: no formula here can be shortened by {', '.join(unused)}, which is therefore left out.")
+    return page
+
+
+def _style(thing: Shown, names: Mapping[Any, str], digits: int | None, where: Assignment | None) -> Style:
+    known = parameters(thing)
+    if known is None and where:
+        page = Page(Style(), set())
+        write(thing, page)
+        meanings = read_meanings(where, page.printer.symbols, closed=False)
+    else:
+        meanings = read_meanings(where, known or (), closed=True)
+    with located("names"):
+        renamed = read_names(names, None if known is None else [*known, *meanings])
+    return Style(False, renamed, read_digits(digits), meanings)
+
+
+@registry.text.register
+def _text(thing: Shown, abridge: bool, digits: int | None = None, where: Assignment | None = None) -> str:
+    style = Style(abridge=True) if abridge else _style(thing, {}, digits, where)
+    return render(Page, lambda page: write(thing, page), style).result()
+
+
+@registry.sentence.register
+def _sentence(thing: Shown) -> str:
+    page = render(Page, lambda page: write(thing, page), Style(abridge=True), advise=False)
+    return page.result().replace("\n  ", " ")
+
+
+@registry.mathematics.register
+def _mathematics(thing: Shown) -> str:
+    return render(NotebookPage, lambda page: write(thing, page), Style(abridge=True)).result()
+
+
+@registry.latex.register
+def _latex(
+    thing: Shown, document: bool, names: Mapping[Any, str], digits: int | None = None, where: Assignment | None = None
+) -> str:
+    style = _style(thing, names, digits, where)
+    body = render(TexPage, lambda page: (write_document if document else write)(thing, page), style).result()
+    return DOCUMENT % body if document else body
