@@ -1,0 +1,71 @@
+"""The options of an export: new `names`, the abbreviations of `where`, and `digits`."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.forms import is_rational
+from ..algebra.names import key
+from ..errors import InputError, shorten
+from ..notation.general import define
+from ..notation.parser import parse_expression
+from ..notation.reading import located, read_value
+from ..notation.scope import Scope
+from .escape import symbol_latex
+
+
+def _read_name(text: str) -> str:
+    with contextlib.suppress(InputError):
+        if (symbol := parse_expression(text, Scope())).is_Symbol:
+            return str(symbol.name)
+    raise InputError(f"{text!r} is not a name. Give a letter or a word, with an accent or a subscript if you like.")
+
+
+def _index_latex(text: str) -> str:
+    """A name, or a letter in another font, with a star or a word above it if the user likes."""
+    base, caret, above = text.partition("^")
+    mark = re.fullmatch(r"\{?(?:(\*|\\ast|\\star)|(?:\\(?:mathrm|text)\{)?([A-Za-z]+)\}?)\}?", above)
+    if caret and mark is None:
+        raise InputError(f"{text!r} is not a name. Only a star or a word may stand above the index.")
+    styled = re.fullmatch(r"\\math(?:cal|bb|sf|frak|bf)\{[A-Z]\}", base)
+    latex = base if styled else symbol_latex(_read_name(base))
+    return latex if mark is None else latex + "^{" + (mark[1] or rf"\mathrm{{{mark[2]}}}") + "}"
+
+
+def read_names(names: Mapping[Any, str], parameters: Sequence[sp.Symbol] | None) -> dict[str, str]:
+    scope = Scope(parameters or (), closed=parameters is not None)
+    renamed = {}
+    for old, new in names.items():
+        if old == "index":
+            renamed["index"] = _index_latex(str(new))
+        else:
+            renamed[key(scope.resolve(str(old)).name)] = _read_name(str(new))
+    final = [key(renamed.get(key(symbol.name), symbol.name)) for symbol in scope.symbols]
+    final += [name for name in final if symbol_latex(name) == renamed.get("index")]
+    if twice := [name for name in final if final.count(name) > 1]:
+        raise InputError(f"two symbols would both be called {twice[0]}. Give each a name of its own.")
+    return renamed
+
+
+def read_meanings(where: Any, parameters: Iterable[sp.Symbol], *, closed: bool) -> dict[sp.Symbol, sp.Expr]:
+    """What each abbreviation stands for, in the parameters."""
+    scope, meanings = define(where, Scope(parameters, closed=closed)), {}
+    for name in where or ():
+        with located(f"where, {shorten(str(name))}"):
+            symbol, meaning = sp.Symbol(_read_name(str(name))), read_value(str(name), scope)
+            if not (is_rational(meaning) and meaning.free_symbols):
+                raise InputError("give a formula in the parameters, such as 'lambda/mu'.")
+        meanings[symbol] = meaning
+    return meanings
+
+
+def read_digits(digits: Any) -> int | None:
+    if digits is None or (isinstance(digits, Integral) and not isinstance(digits, bool) and 1 <= int(digits) <= 30):
+        return None if digits is None else int(digits)
+    raise InputError(f"digits: got {shorten(repr(digits))}. Give a whole number from 1 to 30; evalf() gives more.")

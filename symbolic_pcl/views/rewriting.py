@@ -1,0 +1,123 @@
+"""The form in which a page shows a value: short, in the user's abbreviations, and rounded if that is asked for."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from ..algebra.abbreviations import abbreviated
+from ..algebra.forms import SECONDS, is_rational, shortest
+from ..notation.decimals import is_rounded, rounded, rounded_chain, with_parts
+from ..notation.ordering import chains
+from ..parts import ABOUT, EQUALS, Derived, Math, Part
+
+BRIEFLY, IN_FULL = 3.0, 30.0
+"""Seconds that a page may spend on short forms, if it is abridged and if it is not."""
+
+
+class Style(NamedTuple):
+    """What is asked of a page. `meanings` are the user's abbreviations."""
+
+    abridge: bool = False
+    names: Mapping[str, str] = {}
+    digits: int | None = None
+    meanings: Mapping[sp.Symbol, sp.Expr] = {}
+
+
+def _in_rational_parts(expr: sp.Expr, change: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+    if is_rational(expr):
+        return change(expr)
+    if expr.is_Mul and len(plain := [arg for arg in expr.args if is_rational(arg)]) > 1:
+        new, rest = change(old := sp.Mul(*plain)), sp.Mul(*(arg for arg in expr.args if arg not in plain))
+        changed = _in_rational_parts(rest, change)
+        return expr if (new, changed) == (old, rest) else new * changed
+    return with_parts(expr, lambda part: _in_rational_parts(part, change))
+
+
+def _with_powers_joined(expr: sp.Expr) -> sp.Expr:
+    """a^i/b^i as (a/b)^i, so that a/b can be abbreviated. An exponent that is a formula is a whole number."""
+    powers = {arg.exp: arg for arg in expr.args if expr.is_Mul and arg.is_Pow and arg.exp.free_symbols}
+    for exponent, power in powers.items():
+        if -exponent in powers and not exponent.could_extract_minus_sign():
+            rest = (arg for arg in expr.args if arg not in (power, powers[-exponent]))
+            return _with_powers_joined(sp.Mul(*rest, (power.base / powers[-exponent].base) ** exponent))
+    return with_parts(expr, _with_powers_joined)
+
+
+class Rewriter:
+    """`use` is told of each abbreviation that is used. `is_approximate` says whether anything has been rounded."""
+
+    def __init__(self, style: Style, use: Callable[[sp.Symbol], None]) -> None:
+        self.style, self._use = style, use
+        self.is_approximate = False
+        self._seconds = BRIEFLY if style.abridge else IN_FULL
+
+    def _shortest(self, expr: sp.Expr) -> sp.Expr:
+        start = time.monotonic()
+        form = shortest(expr, min(self._seconds, SECONDS))
+        self._seconds -= time.monotonic() - start
+        return form
+
+    def exact(self, value: sp.Basic, derived: bool = False) -> sp.Basic:
+        """An equal form. A condition is left for `chain`."""
+        if not isinstance(value, sp.Expr) or not value.free_symbols:
+            return value
+        value = _in_rational_parts(value, self._shortest) if derived else value
+        if meanings := self.style.meanings:
+            joined = value if is_rational(value) else _with_powers_joined(value)
+            form = _in_rational_parts(joined, lambda part: abbreviated(part, meanings, eagerly=derived))
+            for name in filter(form.has, meanings):
+                self._use(name)
+                value = form
+        return value
+
+    def value(self, value: sp.Basic, derived: bool = False) -> sp.Basic:
+        value = self.exact(value, derived)
+        if self.style.digits and isinstance(value, sp.Expr):
+            value = rounded(value, self.style.digits)
+            self.is_approximate |= is_rounded(value)
+        return value
+
+    def chain(self, chain: list[Any]) -> list[Any]:
+        chain = [item if isinstance(item, str) else self.exact(item) for item in chain]
+        if self.style.digits:
+            chain = rounded_chain(chain, self.style.digits)
+            if any(map(is_rounded, chain[::2])):
+                self.is_approximate = True
+                chain = ["~" if item == "==" else item for item in chain]
+        return chain
+
+    def _rounds(self, condition: sp.Basic) -> bool:
+        """Whether printing will round an inequality, which has no sign of its own to show that."""
+        if not self.style.digits or isinstance(condition, sp.Expr):
+            return False
+        relations = [relation for relation in condition.atoms(sp.Rel) if relation.rel_op != "=="]
+        return any(is_rounded(side) for chain in chains(relations) for side in self.chain(chain)[::2])
+
+    def parts(self, parts: Sequence[Part]) -> list[Part]:
+        """The parts of a line. The = before a rounded value becomes an approximate sign."""
+        found: list[Part] = []
+        for part in parts:
+            if isinstance(part, Derived | sp.Basic):
+                part = self.value(part.value, True) if isinstance(part, Derived) else self.value(part)
+                if is_rounded(part):
+                    _mark(found)
+                elif self._rounds(part):
+                    found += [part, " (rounded)"]
+                    continue
+            found.append(part)
+        return found
+
+
+def _mark(before: list[Part]) -> None:
+    if before and isinstance(before[-1], str):
+        before[-1] += "about " if before[-1].endswith(" ") else ""
+    for i in reversed(range(len(before))):
+        if isinstance(before[i], str):
+            return
+        if isinstance(before[i], Math) and before[i] in (EQUALS, ABOUT):
+            before[i] = ABOUT
+            return
