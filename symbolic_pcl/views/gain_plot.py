@@ -2,28 +2,30 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
+from .. import registry
+from ..bandits.arm import data_of
 from ..bandits.bellman import Bellman
+from ..bandits.derivation import Derivation
+from ..cases.partition import atlas_of
 from ..errors import InputError
 from . import canvas
 from .index_plots import read_span, read_states
 
-if TYPE_CHECKING:
-    from ..bandits.derivation import Derivation
-
 NEAR_AVERAGE = sp.Rational(1, 1000)
 
 
-def plot_gains(result: Derivation, span: Any, states: Any, ax: Any) -> Any:
+@registry.plot_gains.register
+def _plot_gains(result: Derivation, span: Any, states: Any, ax: Any) -> Any:
     if result.parameters:
         raise InputError(
             f"The gains depend on {', '.join(map(str, result.parameters))}. Fix them first: "
             "result.at(...).plot_gains()."
         )
-    data, witness = result.arm._data, result.cases[0].witness
+    data, witness = data_of(result.arm), result.cases[0].witness
     distance = (
         None
         if not data.average
@@ -33,14 +35,14 @@ def plot_gains(result: Derivation, span: Any, states: Any, ax: Any) -> Any:
         if data.continuous
         else 1 - witness.discount
     )
-    bellman = Bellman(data, result._point or {}, distance)
+    bellman = Bellman(data, atlas_of(result).point or {}, distance)
 
     def real(value: Any) -> float:
         return float(bellman.field.to_sympy(value))
 
     breaks = [real(segment.start) for segment in bellman.segments[1:]]
-    returns = witness is not None and witness.kind == "returns"
-    marked = [*breaks, *([float(witness.passive_at), float(witness.active_at)] if returns else [])] or [0.0]
+    turns: list[sp.Expr] = [witness.passive_at, witness.active_at] if witness and witness.kind == "returns" else []
+    marked = [*breaks, *map(float, turns)] or [0.0]
     margin = (max(marked) - min(marked)) / 4 or 1.0
     low, high = (min(marked) - margin, max(marked) + margin) if span is None else map(float, read_span(span))
 
@@ -61,10 +63,8 @@ def plot_gains(result: Derivation, span: Any, states: Any, ax: Any) -> Any:
                 linewidth=2.6 if guilty else 1.4,
                 **style,
             )
-            for penalty, words, fill in (
-                [(witness.passive_at, "passive", "white"), (witness.active_at, "active again", "black")]
-                if guilty and returns
-                else []
+            for penalty, words, fill in zip(
+                turns if guilty else [], ("passive", "active again"), ("white", "black"), strict=False
             ):
                 ax.plot(
                     float(penalty),

@@ -1,4 +1,4 @@
-"""Pictures of a result: its indices against one parameter, or its cases over two.
+"""Pictures of a result: its indices against the states or one parameter, or its cases over two.
 
 Floats only place the ink. At each point that is sampled, the case and the indices are computed exactly.
 """
@@ -9,24 +9,28 @@ import functools
 import itertools
 import math
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from flint import fmpq
-
+from .. import registry
 from ..algebra import roots
-from ..algebra.names import Scope
+from ..algebra.exact import fmpq
 from ..algebra.numbers import to_fmpq
-from ..cases.case import Case
+from ..cases.atlas import Atlas
+from ..cases.case import BaseCase
 from ..cases.numeric import rounded
+from ..cases.partition import atlas_of
+from ..cases.problem import Problem
+from ..cases.result import Result
 from ..errors import InputError
-from ..notation.reading import as_list, located, read_value, require_known
+from ..notation.reading import located, read_value
+from ..notation.scope import Scope
+from ..notation.vectors import as_list, require_known
 from ..signs.conditions import NEGATIVE, POSITIVE
 from ..signs.line import Cut, Interval
 from ..signs.points import Point
 from . import canvas
-
-if TYPE_CHECKING:
-    from ..cases.result import Result
+from .case_pages import alike
+from .state_plot import draw_by_state
 
 SAMPLES, PIXELS, BLOCK = 300, 400, 5
 SHADES = {"undecided": ("#FFF3C4", "xx"), "indexable": ("#EAF2F8", None)}
@@ -49,18 +53,33 @@ def read_states(states: Any, labels: Sequence[Hashable]) -> list[Hashable]:
     )
 
 
-def plot_result(result: Result, parameter: Any, span: Any, states: Any, ax: Any) -> Any:
-    symbols = result.parameters
-    if len(symbols) not in (1, 2):
-        remedy = "Fix all but one or two with `at`." if symbols else "Leave one symbolic; an arm also has plot_gains()."
-        raise InputError(f"A plot needs one or two free parameters, and there are {len(symbols)}. {remedy}")
+@registry.plot.register(Result)
+def _plot(result: Result[Problem, BaseCase], parameter: Any, span: Any, states: Any, ax: Any) -> Any:
+    atlas, symbols = atlas_of(result), result.parameters
+    if len(symbols) > 2:
+        raise InputError(f"A plot takes at most two free parameters, and there are {len(symbols)}. Fix some with `at`.")
+    if not symbols:
+        if parameter is not None or span is not None:
+            raise InputError(
+                "The result has no free parameter. Leave out `parameter` and `span`, or keep one symbolic."
+            )
+        return _by_state(result, read_states(states, atlas.problem.labels), ax)
     first = symbols[0] if parameter is None else Scope(symbols, closed=True).resolve(str(parameter))
     if len(symbols) == 1:
-        return _curves(result, span, read_states(states, result._problem.labels), canvas.axes(ax))
-    return _map(result, symbols.index(first), span, canvas.axes(ax))
+        return _curves(atlas, span, read_states(states, atlas.problem.labels), canvas.axes(ax))
+    return _map(atlas, symbols.index(first), span, canvas.axes(ax))
 
 
-def _words(case: Case) -> str:
+def _by_state(result: Result[Problem, BaseCase], states: list[Hashable], ax: Any) -> Any:
+    (case,) = result.cases
+    if case.indices is None:
+        remedy = " To see why, use result.plot_gains()." if hasattr(result, "plot_gains") else ""
+        raise InputError(f"There are no indices to plot, since the result is: {_words(case)}.{remedy}")
+    values = dict(zip(case.indices, case.indices.to_numpy(), strict=True))
+    return draw_by_state({state: values[state] for state in states}, atlas_of(result).problem.noun, canvas.axes(ax))
+
+
+def _words(case: BaseCase) -> str:
     return WORDS.get(case.verdict, case.verdict.replace("-", " "))
 
 
@@ -68,15 +87,15 @@ def _near(cut: Cut) -> fmpq | None:
     return cut.number.approximate(40) if isinstance(cut.number, roots.Root) else cut.number
 
 
-def _curves(result: Result, span: Any, states: list[Hashable], ax: Any) -> Any:
-    space = result._problem.space
-    pieces: list[tuple[Case, Interval]] = [(case, cell) for case in result.cases for cell in case._cells]
+def _curves(atlas: Atlas[Problem, BaseCase], span: Any, states: list[Hashable], ax: Any) -> Any:
+    space = atlas.problem.space
+    pieces: list[tuple[BaseCase, Interval]] = [(case, cell) for case in atlas.cases for cell in atlas.cells(case)]
     ends = sorted({end for _, cell in pieces for cut in cell if (end := _near(cut)) is not None}) or [fmpq(0)]
     margin = (ends[-1] - ends[0]) / 2 or max(abs(ends[0]), fmpq(2))
     unbounded = space.domain[0].start.number is None, space.domain[-1].end.number is None
     low, high = (ends[0] - margin * unbounded[0], ends[-1] + margin * unbounded[1]) if span is None else read_span(span)
     if low == high:
-        raise InputError("The domain is a single point. Give `span`, or use plot_gains().")
+        raise InputError("The domain is a single point. Give `span`, or fix the parameter with `at`.")
     curves: dict[Hashable, list[tuple[float, float]]] = {state: [] for state in states}
     shaded = set()
     for case, cell in pieces:
@@ -109,13 +128,13 @@ def _curves(result: Result, span: Any, states: list[Hashable], ax: Any) -> Any:
             curve.append((float(end), math.nan))
     for (state, curve), style in zip(curves.items(), canvas.styles(), strict=False):
         if any(math.isfinite(y) for _, y in curve):
-            ax.plot(*zip(*curve, strict=True), label=f"{result._problem.noun} {canvas.plain(state)}", **style)
+            ax.plot(*zip(*curve, strict=True), label=f"{atlas.problem.noun} {canvas.plain(state)}", **style)
     inner = [float(end) for end in ends if low < end < high]
     for i, end in enumerate(inner):
         ax.axvline(end, color="#777777", linewidth=0.7, linestyle=(0, (3, 3)), label=None if i else "breakpoint")
     _label_breakpoints(ax, inner, float(high - low))
     _limit_poles(ax, [y for curve in curves.values() for _, y in curve if math.isfinite(y)])
-    ax.set(xlim=(float(low), float(high)), xlabel=canvas.name(result.parameters[0]), ylabel="index")
+    ax.set(xlim=(float(low), float(high)), xlabel=canvas.name(atlas.parameters[0]), ylabel="index")
     canvas.legend(ax)
     return ax
 
@@ -147,10 +166,10 @@ def _limit_poles(ax: Any, values: list[float]) -> None:
             )
 
 
-def _default_range(result: Result, position: int) -> tuple[fmpq, fmpq]:
+def _default_range(atlas: Atlas[Problem, BaseCase], position: int) -> tuple[fmpq, fmpq]:
     """The nearest of a few round bounds that the domain is proved to respect, else a range round the samples."""
-    space, symbol = result._problem.space, result.parameters[position]
-    seen = [float(case.sample[symbol]) for case in result.cases if case.sample] or [0.0]
+    space, symbol = atlas.problem.space, atlas.parameters[position]
+    seen = [float(case.sample[symbol]) for case in atlas.cases if case.sample] or [0.0]
     reach = fmpq(2 * math.ceil(max(1.0, *map(abs, seen))))
     bounds = [fmpq(sign * size) for size in (0, 1, 2, 5, 10, 100) for sign in (1, -1)]
 
@@ -162,24 +181,24 @@ def _default_range(result: Result, position: int) -> tuple[fmpq, fmpq]:
     )
 
 
-def _map(result: Result, across: int, span: Any, ax: Any) -> Any:
+def _map(atlas: Atlas[Problem, BaseCase], across: int, span: Any, ax: Any) -> Any:
     from matplotlib.colors import to_rgba
     from matplotlib.patches import Patch
 
-    ring, axes = result._problem.space.ring, (across, 1 - across)
+    ring, axes = atlas.problem.space.ring, (across, 1 - across)
     ranges = (
-        [_default_range(result, axis) for axis in axes]
+        [_default_range(atlas, axis) for axis in axes]
         if span is None
         else [read_span(part) for part in as_list(span) or [span]]
     )
     if len(ranges) != 2:
         raise InputError("span: give a pair of ranges, such as ((0, 1), (0, 2)).")
     xs, ys = ([low + (high - low) * (2 * i + 1) / (2 * PIXELS) for i in range(PIXELS)] for low, high in ranges)
-    number = {id(case): i for i, case in enumerate(result.cases)}
+    number = {id(case): i for i, case in enumerate(atlas.cases)}
 
     @functools.cache
     def case_at(i: int, j: int) -> int:
-        return number.get(id(result._case_at(Point(ring, [ys[j], xs[i]] if across else [xs[i], ys[j]]))), -1)
+        return number.get(id(atlas.case_at(Point(ring, [ys[j], xs[i]] if across else [xs[i], ys[j]]))), -1)
 
     def pixel(i: int, j: int) -> int:
         """A block of pixels whose corners agree is filled without looking inside."""
@@ -195,7 +214,7 @@ def _map(result: Result, across: int, span: Any, ax: Any) -> Any:
         [to_rgba(colour, alpha) for alpha in (0.55, 0.25, 0.85) for colour in canvas.COLOURS if colour != "#000000"]
     )
     colours = [
-        next(palette) if case.indices else to_rgba(SHADES.get(case.verdict, ("#BBBBBB",))[0]) for case in result.cases
+        next(palette) if case.indices else to_rgba(SHADES.get(case.verdict, ("#BBBBBB",))[0]) for case in atlas.cases
     ]
     extent = [float(end) for pair in ranges for end in pair]
     ax.imshow(
@@ -204,9 +223,9 @@ def _map(result: Result, across: int, span: Any, ax: Any) -> Any:
         extent=extent,
         aspect="auto",
     )
-    handles = []
+    handles, shown = [], {id(case): i for i, group in enumerate(alike(atlas.cases), 1) for case in group}
     for i in sorted({i for row in grid for i in row} - {-1}):
-        case = result.cases[i]
+        case = atlas.cases[i]
         order = (
             ""
             if case.order is None or len(str(case.order)) > 30
@@ -215,9 +234,9 @@ def _map(result: Result, across: int, span: Any, ax: Any) -> Any:
         handles.append(
             Patch(
                 facecolor=colours[i],
-                label=f"case {i + 1}: {', '.join(filter(None, (order, _words(case))))}".rstrip(": "),
+                label=f"case {shown[id(case)]}: {', '.join(filter(None, (order, _words(case))))}".rstrip(": "),
             )
         )
-    ax.set(xlabel=canvas.name(result.parameters[axes[0]]), ylabel=canvas.name(result.parameters[axes[1]]))
+    ax.set(xlabel=canvas.name(atlas.parameters[axes[0]]), ylabel=canvas.name(atlas.parameters[axes[1]]))
     canvas.legend(ax, handles)
     return ax

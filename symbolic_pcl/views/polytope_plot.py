@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
+from .. import registry
 from ..errors import InputError
+from ..polyhedra.polytope import GreedoidPolytope
 from . import canvas
-
-if TYPE_CHECKING:
-    from ..polyhedra.polytope import GreedoidPolytope
 
 
 def corners(polytope: GreedoidPolytope) -> list[tuple[sp.Expr, ...]]:
@@ -33,7 +32,8 @@ def corners(polytope: GreedoidPolytope) -> list[tuple[sp.Expr, ...]]:
     return sorted(found, key=lambda point: math.atan2(point[1] - centre[1], point[0] - centre[0]))
 
 
-def plot_polytope(polytope: GreedoidPolytope, ax: Any) -> Any:
+@registry.plot.register
+def _plot(polytope: GreedoidPolytope, ax: Any) -> Any:
     """With three elements the polytope lies in a plane, so it is drawn over the first two coordinates."""
     ground = polytope.weighted.greedoid.ground
     if len(ground) not in (2, 3):
