@@ -70,9 +70,13 @@ def result(name):
     return RESULTS[name]()
 
 
+@functools.cache
 def others():
     """Displayable things that are not results of Figure 1."""
     six, khun, arm = result("section6"), result("khun"), models.section6()
+    first = pcl.RestlessBandit([[0, 1], [1, 0]], [[1, 0], [1, 0]], C0=[1, 0], C1=1)
+    second = pcl.RestlessBandit([[0.5, 0.5], [0.5, 0.5]], [[1, 0], [0, 1]], C0=[1, 2], C1=[1, 0])
+    pair = pcl.index_policy([first, second])
     return [
         *(result(name).arm for name in ("section6", "labelled", "dense", "rates", "deadline")),
         models.admission_queue(40),
@@ -102,5 +106,17 @@ def others():
         khun.verify({2: "143/200"}),
         khun.verify(khun.indices),
         pcl.prove("x^2 < 2", "x > 0"),
+        *(getattr(models.rules, name)() for name in ("deadline", "spinning_plates", "age_with_arrivals", "restart")),
+        pcl.derive(models.age_of_information(4)).verify(r"W(h) = \sqrt{h} f(h + 1) - \sum_{j=1}^h (f(j) - 1)^+"),
+        pcl.derive(models.rules.ehrenfest()).verify(r"W(x) = c \lfloor x/z \rfloor", where={"z": "K"}),
+        *(theorem := pcl.derive(models.rules.admission_control(costs=None)), theorem.proof, theorem.indices),
+        pcl.derive(models.rules.age_of_information(costs="a 2^h", success="p")),
+        pcl.derive(models.rules.service_queue(costs="i^2")),
+        pcl.derive(models.rules.age_of_information(costs="h (200 - h)")),
+        pcl.derive(models.rules.age_of_information()).verify("h f(h + 1)"),
         pcl.index_policy({"a_1": arm, "$": (tandem(), [1, 2])}),
+        pair.compare([1, 0]),
+        pair.is_optimal(),
+        pair.at(beta=0.75).compare([1, 0]),
+        pair.at(beta=0.75).simulate([1, 0], seed=1),
     ]

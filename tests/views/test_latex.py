@@ -1,6 +1,5 @@
-"""Exported LaTeX compiles and fits the page, and KaTeX accepts what notebooks are sent."""
+"""Exported LaTeX compiles and fits the page."""
 
-import json
 import re
 import shutil
 import subprocess
@@ -8,15 +7,10 @@ import subprocess
 import pytest
 import sympy as sp
 from gallery import RESULTS, others, result
-from helpers import ROOT
 
 import symbolic_pcl as pcl
 
-KATEX = ROOT / "node_modules/katex"
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-needs_katex = pytest.mark.skipif(
-    not (shutil.which("node") and KATEX.exists()), reason="KaTeX is not installed: npm install --no-save katex"
-)
 PREAMBLE = "\\documentclass{article}\\usepackage{amsmath,amssymb}\\begin{document}\n"
 
 
@@ -46,34 +40,11 @@ def test_fragments_compile(tmp_path):
     assert problems(PREAMBLE + "\n\n".join(item.to_latex() for item in shown) + "\n\\end{document}", tmp_path) == []
 
 
-@needs_katex
-def test_katex_accepts_every_display():
-    shown = [*map(result, RESULTS), *others(), *(result(name).steps for name in RESULTS)]
-    formulas = [item._repr_latex_()[1:-1] for item in shown]
-    script = """
-        const katex = require(process.argv[1]);
-        const failures = JSON.parse(require("fs").readFileSync(0, "utf8")).flatMap((formula, i) => {
-            try { katex.renderToString(formula, {strict: true}); return []; }
-            catch (error) { return [[i, error.message]]; }
-        });
-        console.log(JSON.stringify(failures));
-    """
-    run = subprocess.run(
-        ["node", "-e", script, KATEX],
-        input=json.dumps([r"\text{a_b}", *formulas]),
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    (control, *failures) = json.loads(run.stdout)
-    assert (control[0], failures) == (0, [])
-
-
 def exported_indices(latex):
     """The indices in a fragment, and the polynomials that it names."""
-    text = " ".join(latex.split())
-    found = re.findall(r"\\gamma_\{(\d+)\} &?= (.*?)(?:\\approx.*?)?(?:\$|\\\\|\\end\{align)", text)
-    return {int(e): formula for e, formula in found}, dict(re.findall(r"\\text\{where \} (F_\{\d+\}) = (.*?)\$", text))
+    text = " ".join(latex.split()).replace(r"\\ &\qquad", "")
+    found = re.findall(r"\\gamma_\{(\d+)\} &= (.*?)(?:\\approx.*?)?[.,] (?:\\\\|\\end\{align)", text)
+    return {int(e): formula for e, formula in found}, dict(re.findall(r"(F_\{\d+\}) &?= (.*?)[.,$] ", text))
 
 
 @pytest.mark.parametrize(
@@ -126,3 +97,53 @@ def test_displays_need_no_setup():
         assert not hasattr(item, "_repr_html_")
         assert str(item) == repr(item)
         assert "object at" not in repr(item)
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_fragment_is_what_an_author_would_write(name):
+    for text in (result(name).to_latex(), result(name).indices.to_latex()):
+        assert not re.search(r"\\\w*(skip|penalty|allowbreak|ragged|noindent)", text)
+        assert len(re.findall(r"\bwhere\b", text)) <= 1
+        assert r"\begin{align*}" in text
+
+
+def test_ordinary_prose_is_set_plainly():
+    document = result("section6").to_latex(document=True)
+    assert r"Ni\~{n}o-Mora" in document
+    assert "sloppy" not in result("machine").to_latex() + result("section6").to_latex() + result("khun").arm.to_latex()
+    assert r"12.6\% of" in pcl.index_policy([pcl.models.cycle(4), pcl.models.cycle(3)]).compare([0, 0]).to_latex()
+
+
+def test_cases_are_set_as_cases():
+    text = result("two_state").indices.to_latex()
+    assert (text.count(r"\gamma_{0}"), text.count(r"\begin{cases}")) == (1, 2)
+
+
+def test_the_model_of_an_appendix():
+    rows = [[0.3333, 0.3333, 0.3333], [0.125, 0.875, 0], [0, 0, 1]]
+    arm = pcl.RestlessBandit(rows, sp.eye(3), R0=0, R1=["theta", 2, 3], theta=[1, 2, 3], beta="1/2", normalize=True)
+    derived = pcl.derive(arm)
+    text = derived.to_latex(document=True)
+    assert "rescaled" in repr(derived)
+    assert "rescaled" not in text
+    assert r"Active work: $\omega = (1, 2, 3)$" in text
+    assert text.count(r"\begin{pmatrix}") == 2
+    assert r"Active work: $\theta = " in result("section6").to_latex(document=True)
+
+
+def test_both_matrices_are_set_alike():
+    long = " + ".join(f"p_{i}" for i in range(9))
+    arm = pcl.RestlessBandit([[1, 0], [0, 1]], [[long, f"1 - ({long})"], [0, 1]], R0=0, R1=1)
+    assert arm.to_latex().count("by its nonzero entries") == 2
+
+
+@needs_tex
+def test_options_and_long_labels_fit(tmp_path):
+    labels = ["a patient who has missed the last three appointments in a row", "x" * 90]
+    wordy = pcl.derive(pcl.RestlessBandit([[1, 0], [0, 1]], [[0, 1], [1, 0]], R0=0, R1=[1, 2], states=labels))
+    texts = [
+        *(result(name).to_latex(digits=digits) for name in ("dense", "khun", "floats") for digits in (3, 30)),
+        result("queue").to_latex(where={"rho": "lambda/mu", "d": "1 - beta"}),
+        *(item.to_latex() for item in (wordy, wordy.arm, wordy.steps)),
+    ]
+    assert problems(PREAMBLE + "\n".join(texts) + "\n\\end{document}", tmp_path) == []

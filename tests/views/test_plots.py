@@ -32,7 +32,8 @@ def test_indices_against_a_parameter():
     assert x[np.isfinite(y)].max() < 0.8457
     assert line(ax, "breakpoint")[0, 0] == pytest.approx(0.807441)
     (shade,) = [patch for patch in ax.patches if patch.get_label() == "not indexable"]
-    assert shade.get_x() == pytest.approx(0.845602)
+    outline = shade.get_path().transformed(shade.get_patch_transform())  # a polygon before matplotlib 3.9
+    assert outline.get_extents().x0 == pytest.approx(0.845602)
 
 
 def test_map_of_cases():
@@ -70,3 +71,15 @@ def test_what_cannot_be_drawn():
     ):
         with pytest.raises(pcl.InputError):
             draw()
+
+
+def test_numbers_against_states():
+    ax = result("section6").at(beta="1/2").plot()
+    assert line(ax, "index")[:2] == pytest.approx(np.array([[0, -1], [1, -77 / 37]]))
+    assert (ax.get_xlabel(), line(ax, "no index")[0, 0]) == ("state", 2)
+    ax = result("deadline").at(beta="1/2", c="1/4", F_1=1, F_2=3).plot()
+    assert line(ax, "states (1, ·)").tolist() == [[0, 0], [1, 1.75], [2, 2.75]]
+    named = pcl.RestlessBandit([[1, 0], [0, 1]], [[1, 0], [0, 1]], C0=[2, 1], C1=0, states=["up", "down"], beta=0.5)
+    assert [label.get_text() for label in pcl.derive(named).plot().get_xticklabels()] == ["up", "down"]
+    with pytest.raises(pcl.InputError, match=r"not indexable. To see why, use result.plot_gains\(\)"):
+        result("khun").at(beta=0.95).plot()
