@@ -1,45 +1,44 @@
-"""Results as JSON. docs/export.md describes the format. Every formula is exact text in the package's grammar."""
+"""The pieces of stored models and results. Every formula is exact text in the package's grammar."""
 
 from __future__ import annotations
 
-import copy
-import json
+import math
 from collections.abc import Hashable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any
 
 import sympy as sp
 
-from ..algebra.names import Scope
-from ..algebra.natural import natural_number
-from ..cases.case import Case, Cases
-from ..cases.problem import UNDECIDED, Problem
+from ..bandits.arm import RestlessBandit, data_of
 from ..errors import InputError, shorten
 from ..notation.parser import Parser
-from ..notation.reading import plain_label, require_known
+from ..notation.printer import to_text
+from ..notation.scope import Scope
 from ..notation.size import measure
+from ..notation.vectors import plain_label, require_known
 from ..polyhedra.families import Precedence, Product
-from ..polyhedra.greedoid import Greedoid
-from ..shown import Vector
-from ..signs.conditions import OPS, Constraint, dump_condition, load_condition
+from ..polyhedra.greedoid import Greedoid, system_of, to_greedoid
+from ..polyhedra.systems import SetSystem
+from ..signs.conditions import NONZERO, OPS, Constraint, either
 from ..signs.verdict import Values
-from ..views.formulas import to_text
 
-if TYPE_CHECKING:
-    from ..cases.result import Result
-
-R = TypeVar("R", bound="Result")
-FORMAT, VERSION = "symbolic_pcl", 1
 ASSUMPTIONS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "real")
 
 
 def dump_label(label: Hashable) -> Any:
     if isinstance(label, tuple):
         return [dump_label(item) for item in label]
-    if label is None or isinstance(label, str | int | float):
+    if isinstance(label, float) and math.isinf(label):  # JSON has no such number
+        return {"float": str(label)}
+    if label is None or isinstance(label, str | int) or (isinstance(label, float) and not math.isnan(label)):
         return label
     raise InputError(
         f"The label {shorten(repr(label))} cannot be stored in JSON. Use numbers, texts or tuples of them."
     )
+
+
+def load_infinity(data: dict[str, Any]) -> Any:
+    """The infinite label that a JSON object stands for, or else that object."""
+    return float(data["float"]) if data in ({"float": "inf"}, {"float": "-inf"}) else data
 
 
 def dump_labels(labels: Iterable[Hashable]) -> list[Any]:
@@ -87,17 +86,13 @@ def load_symbols(data: Mapping[str, list[str]]) -> Scope:
     return Scope(symbols, closed=True)
 
 
-def dump_family(greedoid: Greedoid) -> dict[str, Any]:
-    family = greedoid._family
-    ground = dump_labels(greedoid.ground)
-    if isinstance(family, Precedence):
-        return {"ground": ground, "pairs": dump_labels(family.pairs)}
-    if isinstance(family, Product):
-        return {"ground": ground, "factors": [dump_family(factor) for factor in greedoid._factors()]}
-    return {
-        "ground": ground,
-        "sets": [dump_labels(greedoid._labels(members).values) for members in greedoid._all_sets()],
-    }
+def dump_family(system: SetSystem) -> dict[str, Any]:
+    ground = dump_labels(system.ground)
+    if isinstance(system.family, Precedence):
+        return {"ground": ground, "pairs": dump_labels(system.family.pairs)}
+    if isinstance(system.family, Product):
+        return {"ground": ground, "factors": [dump_family(factor) for factor in system.factors()]}
+    return {"ground": ground, "sets": [dump_labels(system.labels(members).values) for members in system.all_sets()]}
 
 
 def load_family(data: Mapping[str, Any]) -> Greedoid:
@@ -106,33 +101,8 @@ def load_family(data: Mapping[str, Any]) -> Greedoid:
     if "factors" in data:
         first, second = map(load_family, data["factors"])
         return first * second
-    greedoid = Greedoid(data["sets"])
-    return greedoid._set([plain_label(label) for label in data["ground"]], greedoid._family)
-
-
-def dump_greedy(problem: Any) -> dict[str, Any]:
-    """The data of `adaptive_greedy` or `minimize`, with the weights and b listed for every set."""
-    weighted, scope = problem.weighted, copy.deepcopy(problem.scope)
-    polytope, sets = getattr(problem, "polytope", None), []
-    for members in weighted.greedoid._all_sets()[1:]:
-        weights = weighted._weights_in(members, scope)
-        row: dict[str, Any] = {
-            "set": dump_labels(weights),
-            "weights": [dump_expr(weight) for weight in weights.values()],
-        }
-        if polytope is not None:
-            row["b"] = dump_expr(polytope._b(members, scope))
-        sets.append(row)
-    return {
-        "parameters": dump_symbols(scope.symbols),
-        "used": [symbol.name for symbol in problem.scope.symbols],
-        "family": dump_family(weighted.greedoid),
-        "assume": dump_constraints(weighted._constraints),
-        "sets": sets,
-        "costs": [dump_expr(cost) for cost in problem.costs],
-        "fixed": dump_values(Values(problem.values)),
-        **({} if polytope is None else {"assume_extended": problem.trusted}),
-    }
+    family = system_of(Greedoid(data["sets"])).family
+    return to_greedoid(SetSystem([plain_label(label) for label in data["ground"]], family))
 
 
 def dump_constraints(constraints: Iterable[Constraint]) -> list[str]:
@@ -144,70 +114,37 @@ def dump_constraints(constraints: Iterable[Constraint]) -> list[str]:
     return found
 
 
-def _dump_case(case: Case) -> dict[str, Any]:
-    data = {
-        "condition": dump_condition(case.condition),
-        "sample": dump_values(case.sample),
-        "verdict": case.verdict,
-        "order": None if case.order is None else dump_labels(case.order),
-        "indices": None if case.indices is None else [dump_expr(index) for index in case.indices.values()],
-        "reason": case.reason,
+def dump_condition(condition: sp.Basic) -> list[list[str]]:
+    """A condition of a result as exact text: a list of alternatives, each a list of relations."""
+    clauses = [sp.And.make_args(clause) for clause in sp.Or.make_args(condition) if clause != sp.false]
+    return sorted(
+        sorted(f"{to_text(r.lhs)} {r.rel_op} {to_text(r.rhs)}" for r in clause if r != sp.true) for clause in clauses
+    )
+
+
+def load_condition(clauses: list[list[str]], scope: Scope) -> sp.Basic:
+    return either(
+        [
+            sp.Rel(r.left, r.right, r.op, evaluate=False)
+            for text in clause
+            for r in Parser(text, scope, stored=True).relations()
+        ]
+        for clause in clauses
+    )
+
+
+def dump_arm(arm: RestlessBandit) -> dict[str, Any]:
+    """The constructor's arguments as exact text, for model files and stored results."""
+    data = data_of(arm)
+    letter, sign = ("R", -1) if data.rewards else ("C", 1)
+    arguments: dict[str, Any] = {
+        "states": dump_labels(data.states),
+        "alpha" if data.continuous else "beta": to_text(data.discount),
     }
-    if (witness := case.witness) is not None:
-        data["witness"] = {
-            "state": dump_label(witness.state),
-            "kind": witness.kind,
-            "passive_at": dump_expr(witness.passive_at),
-            "active_at": dump_expr(witness.active_at),
-            "point": dump_values(witness.point),
-        }
-    return data
-
-
-def dump(result: Result, kind: str, model: Mapping[str, Any]) -> str:
-    data = {
-        "format": FORMAT,
-        "version": VERSION,
-        "kind": kind,
-        "model": model,
-        "labels": dump_labels(result._problem.labels),
-        "domain": dump_condition(result._problem.domain.condition),
-        "at": dump_values(result._point),
-        "cases": [_dump_case(case) for case in result.cases],
-    }
-    return json.dumps(data, indent=1)
-
-
-def load_result(kind: type[R], problem: Problem, data: Mapping[str, Any]) -> R:
-    scope, labels = Scope(problem.domain.symbols, closed=True), problem.labels
-
-    def formula(text: str | None) -> sp.Expr | None:
-        expr = load_expr(text, scope)
-        if expr is None or not expr.free_symbols:
-            return None if expr is None else natural_number(expr)
-        return problem.space.write(problem.space.ring.ratio(expr))
-
-    def load_case(case: Mapping[str, Any]) -> Case:
-        verdict = str(require_known(case["verdict"], problem.headlines, "cases", "verdict"))
-        order = (
-            None if case["order"] is None else tuple(require_known(label, labels, "order") for label in case["order"])
-        )
-        indices = (
-            None
-            if case["indices"] is None
-            else Vector.of("gamma", dict(zip(labels, map(formula, case["indices"]), strict=True)))
-        )
-        reason = str(case["reason"]) if verdict == UNDECIDED else None
-        return kind._case(
-            load_condition(case["condition"], scope),
-            load_values(case["sample"], scope),
-            verdict,
-            order,
-            indices,
-            reason,
-            problem,
-        )
-
-    if not data["cases"]:
-        raise InputError("it has no cases")
-    return kind(Cases(map(load_case, data["cases"])), problem, _point=load_values(data["at"], scope))
+    for action, matrix in enumerate(data.matrices):
+        arguments[f"{data.letter}{action}"] = [[to_text(entry) for entry in row] for row in matrix]
+    for action, row in enumerate(data.costs):
+        arguments[f"{letter}{action}"] = [to_text(sign * entry) for entry in row]
+    arguments["theta_passive"], arguments["theta"] = ([to_text(entry) for entry in row] for row in data.work)
+    poles = [constraint for constraint in data.domain.constraints if constraint.signs == NONZERO]
+    return {**arguments, "assume": dump_constraints(dict.fromkeys([*data.assumed, *poles]))}

@@ -1,40 +1,90 @@
-"""Stored results, read back."""
+"""Results as JSON, and back. docs/export.md describes the format."""
 
 from __future__ import annotations
 
+import copy
 import json
+from collections import Counter
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
-from .. import limits
-from ..bandits.arm import RestlessBandit
+import sympy as sp
+
+from .. import limits, registry
+from ..bandits.arm import data_of, to_arm
 from ..bandits.derivation import Derivation
 from ..bandits.indexability import IndexProblem
 from ..bandits.inputs import read_arm
+from ..bandits.witness import Witness
+from ..cases.atlas import Atlas
+from ..cases.case import BaseCase
+from ..cases.digits import exact_number
+from ..cases.partition import atlas_of, cases_type
+from ..cases.problem import UNDECIDED, Problem
 from ..cases.result import Result
+from ..containers import Vector
 from ..errors import InputError, PCLError
-from ..notation.reading import located, plain_label
+from ..notation.reading import located
+from ..notation.scope import Scope
+from ..notation.vectors import plain_label, require_known
+from ..polyhedra.bounds import Bounds
+from ..polyhedra.greedoid import system_of
 from ..polyhedra.optimum import LinearProgram, Optimum
-from ..polyhedra.polytope import GreedoidPolytope
 from ..polyhedra.run import GreedyProblem, GreedyRun
-from ..polyhedra.weighted import WeightedGreedoid
+from ..polyhedra.trace import Case
+from ..polyhedra.weighting import Weighting
+from ..rules.theorem import Theorem
 from ..signs.domain import read_assumptions
-from . import encoding as storage
+from ..signs.verdict import Values
+from .encoding import (
+    dump_arm,
+    dump_condition,
+    dump_constraints,
+    dump_expr,
+    dump_family,
+    dump_label,
+    dump_labels,
+    dump_symbols,
+    dump_values,
+    load_condition,
+    load_expr,
+    load_family,
+    load_infinity,
+    load_symbols,
+    load_values,
+)
+from .origins import dump_origin, load_origin
+from .theorems import dump_theorem, load_theorem
+
+R = TypeVar("R", bound=Result[Any, Any])
+FORMAT, VERSION = "symbolic_pcl", 1
 
 
-def from_json(text: str | bytes) -> Any:
-    """The result that `to_json` wrote. Its formulas are read as they stand; `check()` audits them."""
+def from_json(text: str | bytes) -> Derivation | GreedyRun | Optimum | Theorem:
+    """Read a stored result. Its formulas are taken as they stand; `check()` audits those of an arm.
+
+    Args:
+        text: What `to_json` wrote: the text itself, not the name of a file.
+
+    Returns:
+        The `Derivation`, `GreedyRun`, `Optimum` or `Theorem` that was stored.
+
+    >>> import symbolic_pcl as pcl
+    >>> stored = pcl.derive(pcl.models.section6()).to_json()
+    >>> pcl.from_json(stored).indices[0]
+    -3*beta/(2 - beta)
+    """
     with located("This is not a stored result that can be read"), limits.for_stored_results():
         try:
-            data = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
-            if data["format"] != storage.FORMAT:
-                raise InputError(f"its format is not {storage.FORMAT!r}. Give the text that to_json() wrote.")
-            if data["version"] != storage.VERSION:
+            data = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text, object_hook=load_infinity)
+            if data["format"] != FORMAT:
+                raise InputError(f"its format is not {FORMAT!r}. Give the text that to_json() wrote.")
+            if data["version"] != VERSION:
                 raise InputError(
-                    f"it has format version {data['version']!r}, and this release reads {storage.VERSION}. Upgrade "
-                    "the package."
+                    f"it has format version {data['version']!r}, and this release reads {VERSION}. Upgrade the package."
                 )
-            return {"derivation": _derivation, "greedy_run": _greedy, "optimum": _greedy}[data["kind"]](data)
+            return LOADERS[data["kind"]](data)
         except PCLError:
             raise
         except (ValueError, LookupError, TypeError, AttributeError, RecursionError, ZeroDivisionError) as error:
@@ -43,9 +93,9 @@ def from_json(text: str | bytes) -> Any:
             ) from None
 
 
-def _derivation(data: Any) -> Result:
+def _load_derivation(data: Any) -> Derivation:
     model = data["model"]
-    given, scope = model["arm"], storage.load_symbols(model["parameters"])
+    given, scope = model["arm"], load_symbols(model["parameters"])
     continuous = "Q0" in given
     letter = "Q" if continuous else "P"
     costs, rewards = ((given.get(f"{kind}0"), given.get(f"{kind}1")) for kind in "CR")
@@ -53,31 +103,163 @@ def _derivation(data: Any) -> Result:
         (given[f"{letter}0"], given[f"{letter}1"]), costs, rewards, (given["theta_passive"], given["theta"]),
         given["alpha" if continuous else "beta"], given["states"], given["assume"], False, continuous, scope.symbols,
     )  # fmt: skip
-    arm = replace(arm, notes=tuple(map(str, model["notes"])))
-    return storage.load_result(
-        Derivation, IndexProblem(RestlessBandit._of(arm), storage.load_family(model["family"])), data
-    )
+    arm = replace(arm, notes=tuple(map(str, model["notes"])), origin=load_origin(model.get("origin")))
+    return _load(Derivation, IndexProblem(to_arm(arm), load_family(model["family"])), data)
 
 
-def _greedy(data: Any) -> Result:
+def _load_greedy(data: Any) -> GreedyRun | Optimum:
     model = data["model"]
-    scope = storage.load_symbols(model["parameters"])
+    scope = load_symbols(model["parameters"])
     rows = {tuple(map(plain_label, row["set"])): row for row in model["sets"]}
     table = {
-        members: {e: storage.load_expr(w, scope) for e, w in zip(members, row["weights"], strict=True)}
+        members: {e: load_expr(w, scope) for e, w in zip(members, row["weights"], strict=True)}
         for members, row in rows.items()
     }
     assume = [constraint.relation() for constraint in read_assumptions(model["assume"], scope)]
-    weighted = WeightedGreedoid(storage.load_family(model["family"]), table, assume)
-    costs = [storage.load_expr(cost, scope) for cost in model["costs"]]
-    kind: type[Result]
+    weighting = Weighting(system_of(load_family(model["family"])), table, assume)
+    costs = [load_expr(cost, scope) for cost in model["costs"]]
+    kind: type[GreedyRun | Optimum]
     problem: GreedyProblem
     if data["kind"] == "optimum":
-        polytope = GreedoidPolytope(
-            weighted, {members: storage.load_expr(row["b"], scope) for members, row in rows.items()}
-        )
-        kind, problem = Optimum, LinearProgram(polytope, costs, bool(model["assume_extended"]))
+        bounds = Bounds(weighting, {members: load_expr(row["b"], scope) for members, row in rows.items()})
+        program = LinearProgram(bounds, costs, bool(model["assume_extended"]))
+        for case in data["cases"]:
+            program.reach([require_known(label, program.labels, "order") for label in case["order"] or ()])
+        kind, problem = Optimum, program
     else:
-        kind, problem = GreedyRun, GreedyProblem(weighted, costs)
-    problem.restore([scope.resolve(name) for name in model["used"]], storage.load_values(model["fixed"], scope) or {})
-    return storage.load_result(kind, problem, data)
+        kind, problem = GreedyRun, GreedyProblem(weighting, costs)
+    problem.restore([scope.resolve(name) for name in model["used"]], load_values(model["fixed"], scope) or {})
+    return _load(kind, problem, data)
+
+
+def _load(kind: type[R], problem: Problem, data: Mapping[str, Any]) -> R:
+    scope, labels = Scope(problem.domain.symbols, closed=True), problem.labels
+
+    def formula(text: str | None) -> sp.Expr | None:
+        expr = load_expr(text, scope)
+        if expr is None or not expr.free_symbols:
+            return None if expr is None else exact_number(expr)
+        return problem.space.write(problem.space.ring.ratio(expr))
+
+    def point(stored: Mapping[str, str] | None) -> Values | None:
+        values = load_values(stored, scope)
+        if values is not None and (
+            set(values) != set(scope.symbols)
+            or not all(x is not None and x.is_number and x.is_finite for x in values.values())
+        ):
+            raise InputError("a point does not give a number for each parameter. Derive the result anew.")
+        return values
+
+    def load_case(case: Mapping[str, Any]) -> BaseCase:
+        verdict = str(require_known(case["verdict"], problem.verdicts, "cases", "verdict"))
+        order = (
+            None if case["order"] is None else tuple(require_known(label, labels, "order") for label in case["order"])
+        )
+        indices = (
+            None
+            if case["indices"] is None
+            else Vector.of("gamma", dict(zip(labels, map(formula, case["indices"]), strict=True)))
+        )
+        ranked = None if indices is None else Counter(label for label in labels if indices[label] is not None)
+        if ranked != (None if order is None else Counter(order)):
+            raise InputError("the order of a case does not list the states that have an index. Derive the result anew.")
+        reason = str(case["reason"]) if verdict == UNDECIDED else None
+        return cases_type(kind).item(
+            load_condition(case["condition"], scope),
+            point(case["sample"]),
+            verdict,
+            order,
+            indices,
+            reason,
+            problem,
+        )
+
+    if not data["cases"]:
+        raise InputError("it has no cases")
+    return kind(cases_type(kind)(map(load_case, data["cases"])), problem, _point=point(data["at"]))
+
+
+LOADERS: Mapping[str, Callable[[Any], Derivation | GreedyRun | Optimum | Theorem]] = {
+    "theorem": load_theorem,
+    "derivation": _load_derivation,
+    "greedy_run": _load_greedy,
+    "optimum": _load_greedy,
+}
+"""The reader of each `kind` of stored result."""
+
+
+@registry.json.register
+def _dump_derivation(result: Derivation) -> str:
+    model = {
+        "parameters": dump_symbols(result.arm.parameters),
+        "family": dump_family(system_of(result.family)),
+        "arm": dump_arm(result.arm),
+        "notes": list(result.arm.notes),
+        **dump_origin(data_of(result.arm).origin),
+    }
+    return _dump(atlas_of(result), "derivation", model)
+
+
+@registry.json.register
+def _dump_greedy(result: GreedyRun | Optimum) -> str:
+    """The weights and b are listed for every set."""
+    atlas: Atlas[GreedyProblem, Case] = atlas_of(result)
+    problem = atlas.problem
+    weighting, scope, sets = problem.weighting, copy.deepcopy(problem.scope), []
+    for members in weighting.system.all_sets()[1:]:
+        weights = weighting.within(members, scope)
+        row: dict[str, Any] = {"set": dump_labels(weights), "weights": list(map(dump_expr, weights.values()))}
+        if isinstance(problem, LinearProgram):
+            row["b"] = dump_expr(problem.bounds.b(members, scope))
+        sets.append(row)
+    model = {
+        "parameters": dump_symbols(scope.symbols),
+        "used": [symbol.name for symbol in problem.scope.symbols],
+        "family": dump_family(weighting.system),
+        "assume": dump_constraints(problem.assumed),
+        "sets": sets,
+        "costs": [dump_expr(cost) for cost in problem.costs],
+        "fixed": dump_values(Values(problem.values)),
+    }
+    if isinstance(problem, LinearProgram):
+        return _dump(atlas, "optimum", {**model, "assume_extended": problem.trusted})
+    return _dump(atlas, "greedy_run", model)
+
+
+@registry.json.register
+def _dump_theorem(theorem: Theorem) -> str:
+    return json.dumps({"format": FORMAT, "version": VERSION, "kind": "theorem", **dump_theorem(theorem)}, indent=1)
+
+
+def _dump_case(case: Case) -> dict[str, Any]:
+    data = {
+        "condition": dump_condition(case.condition),
+        "sample": dump_values(case.sample),
+        "verdict": case.verdict,
+        "order": None if case.order is None else dump_labels(case.order),
+        "indices": None if case.indices is None else [dump_expr(index) for index in case.indices.values()],
+        "reason": case.reason,
+    }
+    if isinstance(witness := case.witness, Witness):
+        data["witness"] = {
+            "state": dump_label(witness.state),
+            "kind": witness.kind,
+            "passive_at": dump_expr(witness.passive_at),
+            "active_at": dump_expr(witness.active_at),
+            "point": dump_values(witness.point),
+        }
+    return data
+
+
+def _dump(atlas: Atlas[Problem, Case], kind: str, model: Mapping[str, Any]) -> str:
+    data = {
+        "format": FORMAT,
+        "version": VERSION,
+        "kind": kind,
+        "model": model,
+        "labels": dump_labels(atlas.problem.labels),
+        "domain": dump_condition(atlas.problem.domain.condition),
+        "at": dump_values(atlas.point),
+        "cases": [_dump_case(case) for case in atlas.cases],
+    }
+    return json.dumps(data, indent=1, allow_nan=False)
