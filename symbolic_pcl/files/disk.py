@@ -1,6 +1,7 @@
 """Text from files however they were saved, and files written whole or not at all."""
 
 import codecs
+import contextlib
 import os
 import shutil
 import uuid
@@ -52,20 +53,48 @@ def readings(path: Path, encoding: str | None = None) -> list[tuple[str, str | N
 
 def check_target(path: Path, inputs: tuple[Path, ...]) -> None:
     """Refuse, before any work, a place that cannot be written or that holds the model."""
+    try:
+        with contextlib.suppress(FileNotFoundError):
+            path.stat()
+    except OSError as error:
+        raise _unwritable(path, error) from None
     if path.is_dir() or not path.resolve().parent.is_dir():
         raise InputError(f"{path}: this is a folder, or its folder does not exist. Give the name of a file.")
     if path.exists() and any(path.samefile(source) for source in inputs):
         raise InputError(f"{path}: the model is read from this file. Give another name for the output.")
 
 
+def _unwritable(path: Path, error: OSError) -> InputError:
+    return InputError(f"{path}: cannot write it: {error.strerror}. Choose another place.")
+
+
+def open_descriptor(path: Path) -> int | None:
+    """The descriptor that the caller has opened on this file for output, as for /dev/stdout or /dev/fd/3."""
+    for descriptor in [int(path.name)] if path.name.isdecimal() and path.parent.name == "fd" else [1, 2]:
+        with contextlib.suppress(OSError, OverflowError):
+            if os.path.samestat(path.stat(), os.fstat(descriptor)):
+                return descriptor
+    return None
+
+
 def write_atomically(path: Path, text: str) -> None:
-    """A reader sees the old file or the new one, never a part."""
-    target = path.resolve()
+    """A reader sees the old file or the new one, never a part. A stream is written on, and never replaced."""
+    check_target(path, ())
+    try:
+        if (descriptor := open_descriptor(path)) is not None:
+            with open(descriptor, "w", encoding="utf-8", closefd=False) as stream:
+                stream.write(text)
+        elif path.exists() and not path.is_file():
+            path.write_text(text, encoding="utf-8")
+        else:
+            _replace(path.resolve(), text)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+def _replace(target: Path, text: str) -> None:
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-            path.write_text(text, encoding="utf-8")
-            return
         with draft.open("x", encoding="utf-8", newline="\n") as file:
             file.write(text)
             file.flush()
@@ -73,7 +102,5 @@ def write_atomically(path: Path, text: str) -> None:
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}. Choose another place.") from None
     finally:
         draft.unlink(missing_ok=True)

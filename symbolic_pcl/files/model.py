@@ -1,8 +1,7 @@
-"""Model files: the arguments of `RestlessBandit`, a `family` and `claims`, in TOML or JSON."""
+"""Model files: the arguments of `RestlessBandit` or `RuleBandit`, a `family` and `claims`, in TOML or JSON."""
 
 from __future__ import annotations
 
-import json
 import os
 import re
 from collections.abc import Hashable, Mapping
@@ -13,12 +12,17 @@ from typing import Any
 
 from .. import limits
 from ..algebra.names import spell
-from ..bandits.arm import RestlessBandit
-from ..bandits.indexability import read_family
+from ..bandits.arm import RestlessBandit, data_of, to_arm
+from ..bandits.arm_problem import read_family
+from ..bandits.truncation import truncation_note
+from ..containers import Table
 from ..errors import InputError, LimitError, known_keywords, shorten, suggest
-from ..notation.reading import located, plain_label, require_known
+from ..notation.arrays import Grid
+from ..notation.labels import find
+from ..notation.reading import located
+from ..notation.vectors import plain_label, require_known
 from ..polyhedra.greedoid import Greedoid
-from ..shown import Table
+from ..rules.bandit import RuleBandit, load_rules
 from . import syntax, tables
 from .disk import readings
 
@@ -40,24 +44,46 @@ KEYS = [
     "normalize",
     "family",
     "claims",
+    "claim",
+    "functions",
+    "truncation",
     "where",
 ]
 
 
 @dataclass(frozen=True)
 class ModelFile:
-    """What a model file holds. `family` is None for all subsets, and `claims` and `where` are for `verify`."""
+    """What a model file holds. `family` is None for all subsets, and `claims` and `where` are for `verify`.
 
-    arm: RestlessBandit
+    `arm` is a `RuleBandit` if `states` is a text. `claims` is a text if it is one formula for all states.
+    """
+
+    arm: RestlessBandit | RuleBandit
     family: Greedoid | None
-    claims: Mapping[Hashable, Any]
+    claims: Mapping[Hashable, Any] | str
     where: Mapping[str, Any]
     _sources: tuple[Path, ...] = ()
 
 
 @known_keywords
 def load_model(path: str | os.PathLike[str], *, encoding: str | None = None) -> ModelFile:
-    """Read a TOML or JSON model file. `encoding` is the code page of a file that is not Unicode."""
+    """Read a model file. Its keys are the arguments of `RestlessBandit`, or of `RuleBandit` if `states` is a text.
+
+    Args:
+        path: A TOML or JSON file. `symbolic-pcl example NAME` prints one to start from.
+        encoding: The code page of a file that is not Unicode, such as "cp1250".
+
+    Returns:
+        The file's `arm`, its `family` of active sets, and its `claims` and `where` for `verify`.
+
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "age.toml")
+    ...     _ = path.write_text('states = "h >= 1"\\nC0 = "h"\\nC1 = "h"\\nP0 = {"h + 1" = 1}\\nP1 = {1 = "p"}')
+    ...     load_model(path).arm.parameters
+    (beta, p)
+    """
     source = Path(path)
     with located(str(source)):
         errors = []
@@ -67,11 +93,15 @@ def load_model(path: str | os.PathLike[str], *, encoding: str | None = None) -> 
             except InputError as error:
                 errors.append(error)
                 continue
-            if guess and not str(model.arm.states).isascii():
+            if guess and isinstance(model.arm, RestlessBandit) and not str(model.arm.states).isascii():
                 note = f"{source.name} is not Unicode. Its labels were read as {guess}; `encoding` changes that."
-                model = replace(model, arm=RestlessBandit._of(replace(model.arm._data, notes=(*model.arm.notes, note))))
+                model = replace(model, arm=_noted(model.arm, note))
             return model
         raise errors[0]
+
+
+def _noted(arm: RestlessBandit, note: str) -> RestlessBandit:
+    return to_arm(replace(data_of(arm), notes=(*arm.notes, note)))
 
 
 def _compact(name: str) -> str:
@@ -103,11 +133,6 @@ def _trimmed(value: Any, depth: int = 0) -> Any:
     return value.strip(" \u00a0\u200b") if isinstance(value, str) else value
 
 
-def _name(label: Any) -> str:
-    """How a label is written as a key or in a CSV file."""
-    return re.sub(r"[\s'\"]", "", str(label)).replace("[", "(").replace("]", ")")
-
-
 def _model(data: dict[str, Any], source: Path, encoding: str | None) -> ModelFile:
     letter, discount, other = (
         ("Q", "alpha", ["P0", "P1", "beta"]) if "Q0" in data or "Q1" in data else ("P", "beta", ["alpha"])
@@ -116,17 +141,20 @@ def _model(data: dict[str, Any], source: Path, encoding: str | None) -> ModelFil
         raise InputError(
             f"{clash[0]} does not go with {letter}0 and {letter}1. Give P0, P1 and beta, or Q0, Q1 and alpha."
         )
-    family, claims = data.pop("family", None), data.pop("claims", {})
+    family, claims = data.pop("family", None), _claims(data)
     where = data.pop("where", {})
     if not isinstance(where, dict):
         raise InputError("where: give a table from names to formulas, under the heading [where].")
-    if not isinstance(claims, dict):
-        raise InputError("claims: give a table from states to formulas, under the heading [claims].")
     if missing := [key for key in (f"{letter}0", f"{letter}1") if key not in data]:
         raise InputError(
             f"the key {missing[0]} is missing. Add it, above any [heading]; `symbolic-pcl example section6` prints "
             "a model file."
         )
+    if isinstance(data.get("states"), str):
+        return _by_rule(data, family, claims, where, source)
+    if "functions" in data:
+        raise InputError('functions: only a model by rule has them. Give `states` as text, such as "0 <= i <= n".')
+    cap = data.pop("truncation", None)
     if isinstance(data.get("states"), list):
         data["states"] = [plain_label(str(label) if isinstance(label, Decimal) else label) for label in data["states"]]
     if isinstance(data.get("normalize"), str):
@@ -136,75 +164,76 @@ def _model(data: dict[str, Any], source: Path, encoding: str | None) -> ModelFil
     for key, value in data.items():
         if isinstance(value, str) and value.lower().endswith(".csv"):
             raise InputError(f"{key}: only a matrix can be a CSV file. Write its values here, as a list.")
-    given = data.get("states")
-    labels = (
-        given
-        if isinstance(given, list)
-        else range(len(data[f"{letter}0"]) if isinstance(data[f"{letter}0"], list) else 0)
-    )
-    exact, loose = {str(label): label for label in labels}, {_name(label): label for label in labels}
-
-    def state(label: Any) -> Any:
-        return label if label in labels else exact.get(str(label), loose.get(_name(label), label))
-
-    def by_state(table: Mapping[str, Any], name: str) -> dict[Hashable, Any]:
-        found = {state(label): value for label, value in table.items()}
-        if len(found) < len(table):
-            raise InputError(f"{name}: a state appears twice. Keep one.")
-        return found
-
-    arguments: dict[str, Any] = {
-        key: by_state(value, key) if isinstance(value, dict) else value for key, value in data.items()
-    }
-    arm = RestlessBandit.from_rates(**arguments) if discount == "alpha" else RestlessBandit(**arguments)
+    arm = RestlessBandit.from_rates(**data) if discount == "alpha" else RestlessBandit(**data)
+    arm = arm if cap is None else _noted(arm, truncation_note(shorten(" ".join(str(cap).split()))))
     if isinstance(family, list):
-        family = [[state(label) for label in members] if isinstance(members, list) else members for members in family]
-    claimed = {require_known(label, arm.states, "claims"): claim for label, claim in by_state(claims, "claims").items()}
+        family = [
+            [_state(label, arm) for label in members] if isinstance(members, list) else members for members in family
+        ]
     return ModelFile(
-        arm, None if family is None else read_family(arm, family), Table(claimed), Table(where), (source, *sources)
+        arm,
+        None if family is None else read_family(data_of(arm), family),
+        claims if isinstance(claims, str) else claims_by_state(claims, arm),
+        Table(where),
+        (source, *sources),
     )
+
+
+def _state(label: Any, arm: RestlessBandit) -> Any:
+    (place,) = find([plain_label(label)], arm.states)
+    return label if place is None else arm.states[place]
+
+
+def claims_by_state(claims: Mapping[Any, Any], arm: RestlessBandit) -> Table:
+    """A file's claims, whose keys are texts, keyed by the arm's states."""
+    claimed = {require_known(_state(label, arm), arm.states, "claims"): claim for label, claim in claims.items()}
+    if len(claimed) < len(claims):
+        raise InputError("claims: a state appears twice. Keep one.")
+    return Table(claimed)
+
+
+def _claims(data: dict[str, Any]) -> dict[str, Any] | str:
+    """A table by state, or one formula for all states, which may also stand as `"W(h)" = '...'` in the table."""
+    if "claim" in data and data.get("claims"):
+        raise InputError("it has both `claim` and `claims`. Keep one.")
+    claims = data.pop("claims", {})
+    claims = data.pop("claim", claims)
+    if not isinstance(claims, dict | str):
+        raise InputError("claims: give one formula as text, or a table from states to formulas under [claims].")
+    if isinstance(claims, dict) and len(claims) == 1:
+        ((left, right),) = claims.items()
+        if left == "claim" and left not in data.get("states", ()):
+            return str(right)
+        if re.fullmatch(r"\S+\([^\d()]+\)", left) and left not in map(str, data.get("states", ())):
+            return f"{left} = {right}"
+    return claims
+
+
+def _by_rule(data: dict[str, Any], family: Any, claims: Any, where: dict[str, Any], source: Path) -> ModelFile:
+    if unused := ["family"] * (family is not None) + [key for key in ("normalize", "truncation") if key in data]:
+        raise InputError(f"{unused[0]}: a model by rule takes none. Remove it, or list the states and matrices.")
+    names = set(KEYS) - set(re.findall(r"\w+", data["states"]))
+    for name in (name for name in data if name[0] in "PQ" and isinstance(data[name], dict)):
+        if lost := [key for key in data[name] if key in names]:
+            raise InputError(
+                f"{lost[0]} stands under the heading [{name}], as a next state. Move it above all headings."
+            )
+    model = load_rules({**data, "where": where})
+    return ModelFile(model, None, claims if isinstance(claims, str) else Table(claims), Table(where), (source,))
 
 
 def _read_tables(data: dict[str, Any], letter: str, source: Path, encoding: str | None) -> list[Path]:
     """Replace each matrix that is the name of a CSV file by its entries."""
-    paths, orders = [], [[_name(label) for label in data["states"]]] if isinstance(data.get("states"), list) else []
+    paths = []
     for key in (f"{letter}0", f"{letter}1"):
         if isinstance(name := data[key], str):
             paths.append(source.parent / name.replace("\\", "/"))
             with located(f"{key}, file {shorten(name)!r}"):
                 found = [tables.read_table(text, int(letter == "P")) for text, _ in readings(paths[-1], encoding)]
-                table = min(
-                    found,
-                    key=lambda table: (
-                        sum(not spell(str(cell)).isascii() for row in table.rows for cell in row)
-                        if len(found) > 1
-                        else 0
-                    ),
-                )
-                rows, columns = (labels and [_name(label) for label in labels] for labels in table[1:])
-                if "states" not in data:
-                    orders += [[str(first + i) for i in range(len(table.rows))] for first in (0, 1)]
-                orders.append(rows or columns or [])
-                data[key] = tables.aligned(tables.Table(table.rows, rows, columns), orders)
+            data[key] = replace(min(found, key=_strange_cells) if len(found) > 1 else found[0], file=name)
     return paths
 
 
-def to_toml(arm: RestlessBandit, title: str) -> str:
-    """A model file for an arm, without the keys that have their default values."""
-
-    def show(value: Any) -> str:
-        if isinstance(value, list):
-            return "[" + ", ".join(map(show, value)) + "]"
-        return value if isinstance(value, str) and re.fullmatch(r"-?\d{1,15}", value) else json.dumps(value)
-
-    arguments, n = arm._arguments(), len(arm.states)
-    defaults = {"states": list(range(n)), "theta": ["1"] * n, "theta_passive": ["0"] * n, "assume": []}
-    lines = [f"# {title}", "# Action 0 is passive and 1 is active. Row i of a matrix holds the moves out of state i."]
-    for key, value in arguments.items():
-        if key[0] in "PQ":
-            lines += [f"{key} = [", *(f"  {show(row)}," for row in value), "]"]
-        elif value != defaults.get(key):
-            lines.append(f"{key} = {json.dumps(value) if key == 'states' else show(value)}")
-    return "\n".join(
-        [*lines, "", "# Formulas for `symbolic-pcl verify`, by state. LaTeX goes in single quotes.", "[claims]", ""]
-    )
+def _strange_cells(grid: Grid) -> int:
+    """Of the guesses at a code page, the right one leaves the fewest entries that are no formulas."""
+    return sum(not spell(str(cell)).isascii() for row in grid.rows for cell in row)

@@ -1,28 +1,29 @@
 """A square matrix from a CSV file, as spreadsheets and `numpy.savetxt` write them."""
 
+import contextlib
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+import sympy as sp
+
 from .. import limits
-from ..algebra.names import Scope
 from ..algebra.rings import is_zero
 from ..errors import InputError, LimitError, shorten
+from ..notation.arrays import Comment, Grid
 from ..notation.reading import read_value
+from ..notation.scope import Scope
 
-NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+−]?\d+)?\s*%?")
+NUMBER = re.compile(r"[-+−]?(\d++[.,]?\d*+|[.,]\d++)([eE][-+−]?\d++)?(\s*+%)?")
 SAVETXT = re.compile(r"-?\d\.\d{18}e[-+]\d{2,3}")
 """`numpy.savetxt` prints a float's binary noise. Such a cell is read as the float that it was."""
 THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
-
-
-class Table(NamedTuple):
-    """Entries, and the labels of the rows and the columns if the file has them."""
-
-    rows: list[list[Any]]
-    row_labels: list[str] | None
-    column_labels: list[str] | None
+COMMENT = re.compile(r"\s*#(?![A-Z/]+[0!?]*(,|;|\s|$))")
+"""But not a spreadsheet's error, such as #N/A."""
+QUOTED = re.compile(r'^[ \t]*#.*|(?<![^,;\t| \n])("(?:[^"]|"")*+")(?![^,;\t| \n])', re.MULTILINE)
+TOTAL = re.compile(r"(?:row|col|column|grand|check)?[\s_.]*(?:totals?|sums?|all|check|[Σ∑])", re.IGNORECASE)
 
 
 class Line(NamedTuple):
@@ -30,15 +31,19 @@ class Line(NamedTuple):
     cells: list[str]
 
 
+def _records(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not empty, with their numbers. A line break in a quoted cell becomes a space."""
+    number = 1
+    for line in QUOTED.sub(lambda match: match[0].replace("\n", "\r"), text).split("\n"):
+        if line.strip():
+            yield number, line.replace("\r", " ")
+        number += 1 + line.count("\r")
+
+
 def _lines(text: str) -> list[Line]:
     """The cells of each line that is neither empty nor a comment."""
-    declared = re.match(r'"?sep=(.)"?\n', text)
-    numbered = [
-        (i, line)
-        for i, line in enumerate(text.split("\n"), 1)
-        if line.strip() and not re.match(r"\s*#(?![A-Z/]+[0!?]*(,|;|\s|$))", line)
-    ]
-    numbered = numbered[1:] if declared else numbered
+    declared = re.match(r'"?sep=([^"\n])"?\n', text)
+    numbered = [(i, line) for i, line in _records(text) if not COMMENT.match(line)][bool(declared) :]
     if len(numbered) > 3 * limits.STATES:
         raise LimitError(f"it has more than {limits.STATES:,} rows. Use a smaller model.")
     unquoted = [re.sub(r'"[^"]*"', "x", line).strip() for _, line in numbered]
@@ -87,29 +92,95 @@ def _entry(cell: str) -> Any:
     return cell.replace(",", ".").replace("−", "-").replace("%", "/100")
 
 
-def _is_stochastic(rows: Sequence[Sequence[str]], total: int) -> bool:
-    """Whether the first rows have the right sum, roughly."""
+def _sums_to(cells: Sequence[str], total: str | int) -> bool:
+    """Whether they do so roughly."""
     try:
         scope = Scope()
-        sums = [sum(read_value(_entry(cell), scope) for cell in row) - total for row in rows[:3]]
+        gap = sp.Add(*(read_value(_entry(cell), scope) for cell in cells)) - read_value(_entry(str(total)), scope)
     except InputError:
         return False
-    return bool(rows) and all(abs(value) < 0.02 if value.is_Rational else is_zero(value) for value in sums)
+    return bool(abs(gap) < 0.02) if gap.is_Rational else is_zero(gap)
+
+
+def _is_stochastic(rows: Sequence[Sequence[str]], total: int) -> bool:
+    """Whether the first rows have the right sum."""
+    return bool(rows) and all(_sums_to(row, total) for row in rows[:3])
 
 
 def _are_labels(cells: Sequence[str]) -> bool:
-    return len(set(cells)) == len(cells) and all(
+    return len(set(cells) - {"nan", "NaN"}) == len(cells) and all(
         cell.isdigit() or (cell and not NUMBER.fullmatch(cell) and not re.fullmatch(r"\d+/\d+", cell)) for cell in cells
     )
 
 
-def read_table(text: str, total: int) -> Table:
+class Layout(NamedTuple):
+    """The entries, and the labels that frame them."""
+
+    body: list[Line]
+    down: list[str] | None
+    across: list[str] | None
+
+
+def read_table(text: str, total: int) -> Grid:
     """`total` is what the rows sum to: 1, or 0 for rates."""
     lines = _lines(text)
     if not lines:
         raise InputError("it is empty. Put the matrix in it, a row on each line.")
+    body, down, across = _without_totals(lines, total) or _framed(lines, total)
+    grid = Grid([[_entry(cell) for cell in line.cells] for line in body], down, across)
+    return grid if across else replace(grid, comments=list(_commented_headers(text, body[0].number, len(body))))
+
+
+def _commented_headers(text: str, before: int, size: int) -> Iterator[Comment]:
+    """The comments above the entries that have a label for each column, as `numpy.savetxt` writes a header."""
+    for number, line in _records(text):
+        if number < before and COMMENT.match(line):
+            line = re.sub(r"^[\s#]*(?:[^\W\d][\w ]*[:=] +)?", "", line)
+            separator = next((mark for mark in ";\t|," if mark in line), " ")
+            with contextlib.suppress(csv.Error):
+                cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+                cells = [cell for cell in cells if cell]
+                cells = cells[:-1] if len(cells) > size and TOTAL.fullmatch(cells[-1]) else cells
+                if len(cells) in (size, size + 1) and _are_labels(cells[-size:]):
+                    yield Comment(cells[-size:], separator == " ")
+
+
+def _width(lines: list[Line]) -> int:
     widths = [len(line.cells) for line in lines]
-    width = max(widths, key=lambda width: (widths.count(width), width == widths[-1]))
+    return max(set(widths), key=lambda width: (widths.count(width), width == widths[-1], -widths.index(width)))
+
+
+def _without_totals(lines: list[Line], total: int) -> Layout | None:
+    """The table without a last column of row totals or a last row of column totals, if it has one that adds up."""
+    with contextlib.suppress(InputError):
+        if _is_stochastic([line.cells for line in _framed(lines, total).body], total):
+            return None
+    width = _width(lines)
+    last = next(line for line in reversed(lines) if len(line.cells) == width)
+    for below in [None, last] if TOTAL.fullmatch(last.cells[0]) else [None]:
+        kept = [line for line in lines if line is not below]
+        totals = {n: cells[-1] for n, cells in kept if len(cells) == width > 1 or TOTAL.fullmatch(cells[-1])}
+        for beside in [totals, {}] if below else [totals]:
+            with contextlib.suppress(InputError):
+                cut = [Line(n, rest) for n, cells in kept if (rest := cells[:-1] if n in beside else cells)]
+                layout = _framed(cut, total) if cut else None
+                if layout and _adds_up(layout, beside, below.cells[1:] if below else []):
+                    return layout
+    return None
+
+
+def _adds_up(layout: Layout, beside: dict[int, str], below: list[str]) -> bool:
+    first = layout.body[0].number
+    if layout.across and all(map(NUMBER.fullmatch, [cell for n, cell in beside.items() if n < first][-1:] or [""])):
+        return False  # what was taken for a header is a row of a matrix of counts
+    columns = zip(*(line.cells for line in layout.body), strict=True)
+    return all(_sums_to(cells, beside.get(n, "")) for n, cells in layout.body if beside) and all(
+        _sums_to(column, cell) for column, cell in zip(columns, below, strict=False)
+    )
+
+
+def _framed(lines: list[Line], total: int) -> Layout:
+    lines, width = list(lines), _width(lines)
     while len(lines) > 1 and len(lines[-1].cells) != width and _is_prose(lines[-1]):
         lines.pop()
     while (
@@ -131,11 +202,8 @@ def read_table(text: str, total: int) -> Table:
     has_header, has_labels = _layout(rows, total)
     body = [Line(line.number, line.cells[has_labels:]) for line in lines[has_header:]]
     _check_cells(body, total)
-    return Table(
-        [[_entry(cell) for cell in line.cells] for line in body],
-        [row[0] for row in rows[has_header:]] if has_labels else None,
-        rows[0][has_labels:] if has_header else None,
-    )
+    down = [row[0] for row in rows[has_header:]]
+    return Layout(body, down if has_labels and any(down) else None, rows[0][has_labels:] if has_header else None)
 
 
 def _is_title(lines: list[Line], width: int) -> bool:
@@ -150,11 +218,12 @@ def _layout(rows: list[list[str]], total: int) -> tuple[bool, bool]:
     """Whether the first row is a header, and whether the first column holds labels."""
     header, first = rows[0], [row[0] for row in rows]
     if len(rows) == len(header):
-        framed = len(rows) > 1 and _are_labels(header[1:]) and _are_labels(first[1:])
+        unlabelled = len(rows) > 2 and not any(first[1:])
+        framed = len(rows) > 1 and _are_labels(header[1:]) and (unlabelled or _are_labels(first[1:]))
         named = not header[0] or (_is_prose(Line(0, header)) and not NUMBER.fullmatch(header[0]) and len(rows) > 2)
         labelled = (
             framed
-            and not _is_stochastic(rows, total)
+            and not _is_stochastic(rows[1:], total)  # then the corner is a faulty entry
             and (named or _is_stochastic([row[1:] for row in rows[1:]], total))
         )
         return labelled, labelled
@@ -190,35 +259,3 @@ def _check_cells(body: list[Line], total: int) -> None:
             raise InputError(
                 f"line {line.number}: entry {line.cells.index('') + 1} is empty. Write 0 if that is meant."
             )
-
-
-def aligned(table: Table, orders: Sequence[Sequence[str]]) -> list[list[Any]]:
-    """The entries in the order of the states. `orders` are the lists of names that labels may stand for."""
-
-    def positions(labels: list[str] | None, candidates: Sequence[Sequence[str]]) -> list[int] | None:
-        for order in candidates if labels else ():
-            for fold in (str, str.lower):
-                found, wanted = ([fold(name) for name in names] for names in (labels or [], order))
-                if sorted(found) == sorted(wanted) and len(set(found)) == len(found):
-                    return [found.index(name) for name in wanted]
-            for label, name in zip(labels or [], order, strict=False):
-                if label != name and label in order and not label.isdigit():
-                    raise InputError(
-                        f"its labels are only partly the states, and {label!r} is out of place. Correct them."
-                    )
-        return None
-
-    same = list(range(len(table.rows)))
-    down, across = (
-        positions(table.row_labels, orders),
-        positions(table.column_labels, [*orders, table.row_labels or []]),
-    )
-    if (
-        (down is None or across is None)
-        and (down or across or same) != same
-        and not (down is None and table.row_labels)
-    ):
-        raise InputError(
-            "its labels are in another order than the states, on one side only. Label both the rows and the columns."
-        )
-    return [[table.rows[i][j] for j in across or same] for i in down or same]

@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 
 import symbolic_pcl as pcl
 from symbolic_pcl import limits, models
-from symbolic_pcl.cli.main import EXAMPLES, main
+from symbolic_pcl.cli.examples import EXAMPLES
+from symbolic_pcl.cli.main import main
 
 SECTION6 = ROOT / "paper_examples/section6.toml"
 TOML = SECTION6.read_text(encoding="utf-8")

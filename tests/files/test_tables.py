@@ -1,0 +1,109 @@
+"""Headers, totals and faulty corners of CSV files."""
+
+import json
+
+import numpy as np
+import pytest
+import sympy as sp
+
+import symbolic_pcl as pcl
+from symbolic_pcl.errors import ReadingWarning
+
+pytestmark = pytest.mark.filterwarnings("error")
+EXPECTED = sp.Matrix([[9, 1], [2, 8]]) / 10
+
+
+@pytest.fixture
+def load(tmp_path):
+    def read(text, other=None, **keys):
+        (tmp_path / "p.csv").write_text(text, encoding="utf-8")
+        (tmp_path / "q.csv").write_text(other or text, encoding="utf-8")
+        model = {"states": ["up", "down"], "P0": "p.csv", "P1": "q.csv", "C0": 0, "C1": 1} | keys
+        (tmp_path / "m.json").write_text(json.dumps(model))
+        return pcl.load_model(tmp_path / "m.json").arm
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "#,down,up\nup,0.1,0.9\ndown,0.8,0.2",
+        "#,down,up\ndown,0.8,0.2\nup,0.1,0.9",
+        "#state;down;up\ndown;0,8;0,2\nup;0,1;0,9",
+        "# down,up\n0.8,0.2\n0.1,0.9",
+        "# down,up\n0.8 0.2\n0.1 0.9",
+        "# down up\n# measured twice\n0.8 0.2\n0.1 0.9",
+        "# states: down, up\n0.8,0.2\n0.1,0.9",
+        "down,up\n0.8,0.2\n0.1,0.9",
+        "down,0.8,0.2\nup,0.1,0.9",
+        "# passive matrix\n0.9 0.1\n0.2 0.8",
+        "# Table 1, own data\n0.9,0.1\n0.2,0.8",
+        '# a 5" disk\n"from\nto","down\n",up\n"down",0.8,0.2\nup,0.1,0.9',
+        "0.9,0.1,1\n0.2,0.8,1",
+        "90%;10%;100%\n20%;80%;100%",
+        "up,down,Total\n0.9,0.1,1\n0.2,0.8,1",
+        "up,down,\n0.9,0.1,1\n0.2,0.8,1",
+        "up,0.9,0.1,1.0\ndown,0.2,0.8,1.0",
+        "Passive\n,down,up,row sum\ndown,0.8,0.2,1\nup,0.1,0.9,1\nSource: own data",
+        "down up Sum\ndown 0.8 0.2 1\nup 0.1 0.9 1",
+        "# down,up,total\n0.8,0.2,1\n0.1,0.9,1",
+        ",up,down,All\nup,0.9,0.1,1\ndown,0.2,0.8,1\nAll,1.1,0.9,2",
+        ",up,down\nup,0.9,0.1\ndown,0.2,0.8\nTotal,1.1,0.9",
+        ",0.9,0.1\n,0.2,0.8",
+        "\t0.9\t0.1\n\t0.2\t0.8",
+        ",up,down\n,0.9,0.1\n,0.2,0.8",
+        "state,up,down\n,0.9,0.1\n,0.2,0.8",
+        "Passive,,\n,0.9,0.1\n,0.2,0.8",
+        ",Passive,,\n,,down,up\n,down,0.8,0.2\n,up,0.1,0.9\n,Source: own data,,",
+    ],
+)
+def test_layouts(load, text):
+    assert load(text).P0 == EXPECTED
+
+
+@pytest.mark.parametrize("delimiter", [",", " ", "\t"])
+def test_the_header_of_savetxt(load, tmp_path, delimiter):
+    np.savetxt(tmp_path / "s.csv", [[0.8, 0.2], [0.1, 0.9]], delimiter=delimiter, header=f"down{delimiter}up")
+    text = (tmp_path / "s.csv").read_text()
+    assert load(text).P0 == EXPECTED
+    assert load(f"# up{delimiter}down\n0.9,0.1\n0.2,0.8", text, states=None).P1 == EXPECTED
+
+
+def test_counts_with_totals(load):
+    assert load("9,1,10\n4,16,20", normalize=True).P0 == EXPECTED
+    assert load("1,2,3\n2,2,4\n0,5,5", normalize=True, states=None).P0.shape == (3, 3)
+
+
+def test_formulas_with_totals(load):
+    assert str(load("1-p,p,1\nq,1-q,1").P0.tolist()) == "[[1 - p, p], [q, 1 - q]]"
+
+
+def test_a_vector_has_the_labels_of_the_matrices(load):
+    assert dict(load(",a,b\na,0.9,0.1\nb,0.2,0.8", states=None, C0={"b": 5, "a": 3}).C0) == {0: 3, 1: 5}
+
+
+def test_other_labels_are_reported(load):
+    with pytest.warns(ReadingWarning, match="'on', 'off' are not 'up', 'down'"):
+        assert load("on,off\n0.9,0.1\n0.2,0.8").P0 == EXPECTED
+
+
+@pytest.mark.parametrize("corner", ["nan", "NaN", "NA", "#N/A", "inf", "", "?", "p", "0.9", "2"])
+@pytest.mark.parametrize("rest", [",0\n0,1", ",1\n0,1", ",0,1\n0,0.5,0.5\n1,0,0"])
+def test_a_faulty_first_entry_is_no_corner_of_labels(load, corner, rest):
+    with pytest.raises(pcl.InputError):
+        load(corner + rest, states=None)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("# dwn,up\n0.8,0.2\n0.1,0.9", "no state 'dwn'"),
+        ("up,dwn\n0.9,0.1\n0.2,0.8", "only partly"),
+        ("0.9,0.1,1\n0.2,0.7,1", "totals"),
+        ('"from\nto",up,down\nup,0.9,0.1\ndown,,0.8', "line 4: entry 1 is empty"),
+    ],
+)
+def test_refusals(load, text, message):
+    with pytest.raises(pcl.InputError, match=message):
+        load(text)
