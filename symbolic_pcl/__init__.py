@@ -1,10 +1,9 @@
 """Exact, proved Whittle indices and greedoid polyhedra, after Niño-Mora (2000)."""
 
-from . import models
+from . import models, views  # noqa: F401 (importing views registers the pages and plots)
 from .bandits.arm import RestlessBandit
-from .bandits.derivation import Derivation, derive
-from .cases.case import Case
-from .errors import CheckError, InputError, LimitError, NotIndexableError, PCLError, UndecidedError
+from .bandits.derivation import Derivation
+from .errors import CheckError, InputError, LimitError, NotIndexableError, PCLError, ReadingWarning, UndecidedError
 from .files.model import load_model
 from .files.results import from_json
 from .polyhedra.conservation import conservation_laws
@@ -12,7 +11,11 @@ from .polyhedra.greedoid import Greedoid
 from .polyhedra.optimum import Optimum
 from .polyhedra.polytope import GreedoidPolytope
 from .polyhedra.run import GreedyRun, adaptive_greedy
+from .polyhedra.trace import Case
 from .polyhedra.weighted import WeightedGreedoid
+from .rules.bandit import RuleBandit
+from .rules.deriving import derive
+from .rules.theorem import Theorem
 from .scheduling.priority import IndexPolicy, index_policy
 from .signs.prove import prove
 from .signs.verdict import Verdict
@@ -32,7 +35,10 @@ __all__ = [
     "NotIndexableError",
     "Optimum",
     "PCLError",
+    "ReadingWarning",
     "RestlessBandit",
+    "RuleBandit",
+    "Theorem",
     "UndecidedError",
     "Verdict",
     "WeightedGreedoid",

@@ -1,1 +1,1 @@
-"""Model files and the `symbolic-pcl` command."""
+"""The `symbolic-pcl` command: arguments and exit codes."""

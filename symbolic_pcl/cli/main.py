@@ -5,37 +5,18 @@ import io
 import os
 import sys
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .. import __version__, models
-from ..bandits.arm import RestlessBandit
-from ..bandits.claims import read_claims
-from ..bandits.derivation import Derivation
-from ..bandits.indexability import SOLVERS, IndexProblem
+from .. import __version__, registry
+from ..bandits.arm_problem import SOLVERS
 from ..errors import InputError, PCLError, UndecidedError, suggest
 from ..files.disk import check_target, write_atomically
-from ..files.model import ModelFile, load_model, to_toml
-from ..notation.reading import located, read_assignment, read_numbers, require_known
-from ..shown import Shown, read_names
-
-PROVED, REFUTED, BAD_INPUT, UNDECIDED, FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130
-
-EXAMPLES: dict[str, tuple[str, Callable[[int], RestlessBandit]]] = {
-    "section6": ("The queue of Section 6 of Niño-Mora (2000)", lambda n: models.section6()),
-    "admission_queue": ("Admission to a queue", models.admission_queue),
-    "age_of_information": ("Age of information, for the time average", models.age_of_information),
-    "unreliable_channel": (
-        "Age of information when updates get through with chance p",
-        lambda n: models.age_of_information(n, success="p"),
-    ),
-    "machine_replacement": ("Machine replacement, for the time average", models.machine_replacement),
-    "two_state": ("The general two-state arm", lambda n: models.two_state()),
-    "cycle": ("States on a circle, for the time average", models.cycle),
-    "restart": ("A chain that acting restarts, for the time average", models.restart),
-    "deadline": ("Jobs with deadlines; a state is [periods left, work left]", lambda n: models.deadline(n, 2)),
-}
+from ..files.model import load_model
+from ..views.renaming import read_digits
+from .answers import BAD_INPUT, FAULT, INTERRUPTED, PROVED, UNDECIDED, answer, pairs
+from .examples import NAMES, example_file
 
 
 class Parser(argparse.ArgumentParser):
@@ -57,7 +38,7 @@ def _parser() -> tuple[Parser, list[str]]:
         commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         for name, text in [
             ("derive", "Prove where a model is indexable, and print its indices."),
-            ("verify", "Check the formulas in a model file's [claims] table."),
+            ("verify", "Check a model file's claim, or the formulas in its [claims] table."),
             ("example", "Print a model file to start from."),
         ]
     )
@@ -72,18 +53,23 @@ def _parser() -> tuple[Parser, list[str]]:
         command.add_argument(
             "--rename", action="append", default=[], metavar="OLD=NEW", help="rename a symbol in LaTeX"
         )
+        command.add_argument("--digits", type=int, metavar="N", help="round numbers and coefficients")
+        command.add_argument(
+            "--where", action="append", default=[], metavar="NAME=FORMULA", help="write formulas in an abbreviation"
+        )
+        command.add_argument(
+            "--at", action="append", default=[], metavar="NAME=VALUE", help="fix a size or a parameter; may be repeated"
+        )
         command.add_argument("--solver", default="auto", choices=SOLVERS)
         command.add_argument("--timeout", type=float, default=300, metavar="SECONDS", help="default: 300")
         command.add_argument("--max-cases", type=int, default=500, metavar="N", help="default: 500")
         command.add_argument("--encoding", help="the code page of files that are not Unicode, such as cp1250")
-    derive.add_argument(
-        "--at", action="append", default=[], metavar="NAME=VALUE", help="fix a parameter; may be repeated"
-    )
     verify.add_argument(
         "--assume", action="append", default=[], metavar="INEQUALITY", help="judge the claims only there"
     )
-    example.add_argument("name", help=f"one of: {', '.join(EXAMPLES)}")
+    example.add_argument("name", help=f"one of: {', '.join(NAMES)}")
     example.add_argument("--size", type=int, default=4, metavar="N", help="where the size is free; default: 4")
+    example.add_argument("--rule", action="store_true", help="the rule for every size, instead of matrices")
     for command in (derive, verify, example):
         command.add_argument("-o", "--output", type=Path, metavar="FILE", help="write here instead of printing")
     return parser, [
@@ -92,35 +78,6 @@ def _parser() -> tuple[Parser, list[str]]:
         for action in command._actions
         for option in action.option_strings
     ]
-
-
-def _pairs(items: Sequence[str]) -> dict[str, str]:
-    found: dict[str, str] = {}
-    for item in items:
-        name, equals, value = (piece.strip() for piece in item.partition("="))
-        if not (equals and name and value) or name in found:
-            raise InputError(f"got {item!r}. Give each name once, as in beta=9/10.")
-        found[name] = value
-    return found
-
-
-def _derive(arguments: Any, model: ModelFile) -> tuple[Shown, int]:
-    problem: Any = IndexProblem(model.arm, model.family, arguments.solver)
-    with located("--at"):
-        numbers = read_numbers(read_assignment(_pairs(getattr(arguments, "at", [])), {}, model.arm.parameters))
-        problem = problem.at(numbers) if numbers else problem
-    with located("--rename"):
-        read_names(_pairs(arguments.rename), problem.domain.symbols)
-    if arguments.command == "verify":
-        with located(str(arguments.model)):
-            if not model.claims:
-                raise InputError("it has no claims. Add a [claims] table with lines such as 0 = '\\frac{\\beta}{2}'.")
-            read_claims(model.claims, model.arm, model.where)
-    result = Derivation._solve(problem, arguments.timeout, arguments.max_cases, None)
-    if arguments.command == "derive":
-        return result, UNDECIDED if any(case.verdict == "undecided" for case in result.cases) else PROVED
-    verdict = result.verify(model.claims, arguments.assume, where=model.where, timeout=arguments.timeout)
-    return verdict, {True: PROVED, False: REFUTED, None: UNDECIDED}[verdict.holds]
 
 
 def _run(argv: Sequence[str] | None) -> int:
@@ -134,12 +91,11 @@ def _run(argv: Sequence[str] | None) -> int:
         )
         raise InputError(f"`{arguments.command}` has no argument {extra[0]!r}. {near}")
     if arguments.command == "example":
-        title, build = EXAMPLES[str(require_known(arguments.name.replace("-", "_"), EXAMPLES, "example", "model"))]
+        text, code = example_file(arguments.name, arguments.size, arguments.rule), PROVED
         if arguments.output and arguments.output.is_file():
             raise InputError(
                 f"{arguments.output}: it exists, and may be a model that you have edited. Give a new name."
             )
-        text, code = to_toml(build(arguments.size), title), PROVED
     else:
         suffix = arguments.output.suffix.lower() if arguments.output else ""
         arguments.format = arguments.format or {".tex": "latex", ".json": "json"}.get(suffix, "text")
@@ -147,14 +103,17 @@ def _run(argv: Sequence[str] | None) -> int:
             raise InputError("a verdict has no JSON form. Use --format text or latex.")
         if (arguments.fragment or arguments.rename) and arguments.format != "latex":
             raise InputError("--fragment and --rename are for LaTeX. Add --format latex.")
+        form: dict[str, Any] = {"digits": read_digits(arguments.digits), "where": pairs(arguments.where)}
+        if any(form.values()) and arguments.format == "json":
+            raise InputError("--digits and --where are for text and LaTeX. JSON is always exact.")
         model = load_model(arguments.model, encoding=arguments.encoding)
         if arguments.output:
             check_target(arguments.output, model._sources)
-        shown, code = _derive(arguments, model)
+        shown, code = answer(arguments, model)
         if arguments.format == "latex":
-            text = shown.to_latex(document=not arguments.fragment, names=_pairs(arguments.rename))
+            text = shown.to_latex(document=not arguments.fragment, names=pairs(arguments.rename), **form)
         else:
-            text = shown.to_json() if isinstance(shown, Derivation) and arguments.format == "json" else shown.to_text()
+            text = registry.json(shown) if arguments.format == "json" else shown.to_text(**form)
     text = text.rstrip("\n") + "\n"
     if arguments.output:
         write_atomically(arguments.output, text)
