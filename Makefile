@@ -2,8 +2,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# How often the package may reach for another object's underscore members, those of libraries included.
+PRIVATE_USES = 35
 
-.PHONY: demo test lint bench bench-peers notebooks check-install
+.PHONY: demo test test-oldest lint bench bench-peers notebooks screenshots check-install
 
 demo: $(VENV)/.has-core
 	$(BIN)/symbolic-pcl derive paper_examples/section6.toml
@@ -11,19 +13,34 @@ demo: $(VENV)/.has-core
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n 2
 
+# The tests in an environment of their own, with each dependency at its lower bound. That matplotlib needs NumPy 1.
+test-oldest:
+	$(PYTHON) -m venv --clear $(VENV)-oldest
+	sed -n '/^dependencies/,/^plot/p' pyproject.toml | grep -oE '[a-z0-9-]+>=[0-9.]+' | sed 's/>=/==/' > $(VENV)-oldest/bounds.txt
+	$(VENV)-oldest/bin/python -m pip install --quiet -c $(VENV)-oldest/bounds.txt -e ".[test]" "numpy<2"
+	$(VENV)-oldest/bin/python -m pytest -n 2
+
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	@uses=$$($(BIN)/ruff check --select SLF001 --output-format concise symbolic_pcl | grep SLF001); \
+	test $$(echo "$$uses" | wc -l) -le $(PRIVATE_USES) || { echo "$$uses"; echo "Over $(PRIVATE_USES) uses of private members."; exit 1; }
 
-bench: $(VENV)/.has-plot
-	$(BIN)/python benchmarks/run.py
+# ROWS="dense queue" runs only those rows.
+bench: $(VENV)/.has-bench
+	$(BIN)/python benchmarks/run.py $(ROWS)
 
 bench-peers: $(VENV)/.has-peers bench
 
 # Runs the notebooks again and stores their outputs, and redraws the README's picture.
 notebooks: $(VENV)/.has-test
 	$(BIN)/python notebooks/refresh.py
+
+# Runs them in JupyterLab, and saves pictures of them and of some PDFs. It needs chromium, pdflatex and pdftoppm.
+screenshots: $(VENV)/.has-screenshots
+	$(BIN)/python notebooks/screenshots.py build/screenshots
 
 check-install: $(VENV)/.has-test
 	PYTHON=$(BIN)/python bash .ci/check-install
