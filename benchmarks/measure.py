@@ -1,14 +1,18 @@
-"""Time one job in this process, and print its seconds, peak memory and a remark as JSON.
+"""Time one job in this process, and print its CPU seconds, peak memory and a remark as JSON.
 
-Usage: measure.py JOB SIZE. Each job sets up what is not timed, and returns what is.
+Usage: measure.py JOB SIZE [LIMIT]. Each job sets up what is not timed, and returns what is. After LIMIT CPU seconds the
+process ends by the signal SIGPROF.
 """
 
 import json
 import resource
+import signal
 import sys
 import time
 from collections.abc import Callable
 
+import several_arms
+import theorems
 import workloads as w
 
 import symbolic_pcl as pcl
@@ -16,8 +20,8 @@ import symbolic_pcl as pcl
 Timed = Callable[[], object]
 
 
-def ours(data: w.Data, beta: object) -> Timed:
-    return lambda: w.whole_job(pcl.RestlessBandit(**data, beta=beta))
+def ours(data: w.Data, beta: object, *, exact: bool = True) -> Timed:
+    return lambda: w.whole_job(pcl.RestlessBandit(**data, beta=beta), exact=exact)
 
 
 def queue(n: int, **numbers: object) -> Timed:
@@ -41,13 +45,13 @@ def storm(n: int) -> Timed:
     return lambda: [stormpy.model_checking(model, query) for model, query in models]
 
 
-def markovian(n: int) -> Timed:
+def markovian(data: Callable[[int], w.Data], n: int, discount: float) -> Timed:
     import markovianbandit
     import numpy as np
 
     def indices(size: int) -> Timed:
-        arrays = [np.array(value, dtype=float) for value in w.dense_data(size).values()]
-        return lambda: markovianbandit.restless_bandit_from_P0P1_R0R1(*arrays).whittle_indices(discount=0.9)
+        arrays = [np.array(value, dtype=float) for value in data(size).values()]
+        return lambda: markovianbandit.restless_bandit_from_P0P1_R0R1(*arrays).whittle_indices(discount=discount)
 
     indices(5)()  # numba compiles here
     return indices(n)
@@ -56,7 +60,15 @@ def markovian(n: int) -> Timed:
 JOBS: dict[str, Callable[[int], Timed]] = {
     "dense": lambda n: ours(w.dense_data(n), "beta"),
     "dense-numeric": lambda n: ours(w.dense_data(n), "9/10"),
+    "floats": lambda n: ours(w.float_data(n), 0.9),
     "floats-average": lambda n: ours(w.float_data(n), 1),
+    "evalf": lambda n: ours(w.float_data(n), 0.9, exact=False),
+    "evalf-average": lambda n: ours(w.float_data(n), 1, exact=False),
+    "beliefs": lambda n: ours(w.belief_data(n // 2), "9/10"),
+    "beliefs-average": lambda n: ours(w.belief_data(n // 2), 1),
+    "beliefs-floats": lambda n: ours(w.belief_data(n // 2, float), 0.95),
+    "deadline": lambda periods: lambda: w.whole_job(w.deadline(periods, "9/10")),
+    "deadline-average": lambda periods: lambda: w.whole_job(w.deadline(periods, 1)),
     "queue": queue,
     "queue-numeric": lambda n: queue(n, arrival="3/10", service="2/5", beta="9/10"),
     "dense-rref": lambda n: solve_den(pcl.RestlessBandit(**w.dense_data(n)), "rref"),
@@ -65,13 +77,17 @@ JOBS: dict[str, Callable[[int], Timed]] = {
     "queue-charpoly": lambda n: solve_den(pcl.models.admission_queue(n), "charpoly"),
     "fmpz_mat": flint_solves,
     "stormpy": storm,
-    "markovianbandit": markovian,
+    "markovianbandit": lambda n: markovian(w.float_data, n, 0.9),
+    "markovianbandit-average": lambda n: markovian(w.float_data, n, 1),
+    "theorem": theorems.theorem,
+    **several_arms.JOBS,
 }
 
 if __name__ == "__main__":
     job = JOBS[sys.argv[1]](int(sys.argv[2]))
-    start = time.perf_counter()
+    signal.setitimer(signal.ITIMER_PROF, float(sys.argv[3]) if sys.argv[3:] else 0)
+    start = time.process_time()
     value = job()
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     print(json.dumps({"seconds": seconds, "megabytes": megabytes, "remark": value if isinstance(value, str) else ""}))

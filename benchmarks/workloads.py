@@ -35,12 +35,32 @@ def float_data(n: int, seed: int = 0) -> Data:
     }
 
 
-def whole_job(arm: pcl.RestlessBandit) -> str:
-    """Derive, and read every index. A result with an undecided part is a failure."""
-    result = pcl.derive(arm)
+def belief_data(length: int, number: type = Fraction) -> Data:
+    """A two-state channel's beliefs: two chains, from 4/5 and 3/10. Acting earns the belief, and restarts a chain."""
+    beliefs = []
+    for belief in (number(4) / 5, number(3) / 10):
+        for _ in range(length):
+            beliefs.append(belief)
+            belief = number(4) / 5 - belief / 2
+    states = range(2 * length)
+    passive = [[int(j == (e + 1 if (e + 1) % length else e)) for j in states] for e in states]
+    active = [[{0: 1 - belief, length: belief}.get(j, 0) for j in states] for belief in beliefs]
+    return {"P0": passive, "P1": active, "R0": [0] * len(states), "R1": beliefs}
+
+
+def deadline(periods: int, beta: object) -> pcl.RestlessBandit:
+    """Work of three quarters of the periods, at the cost 1/2 and with the penalty B^2/5."""
+    work = 3 * periods // 4
+    penalty = [Fraction(left**2, 5) for left in range(1, work + 1)]
+    return pcl.models.deadline(periods, work, cost="1/2", penalty=penalty, beta=beta)
+
+
+def whole_job(arm: pcl.RestlessBandit, *, exact: bool = True) -> str:
+    """Derive, and read every index: exactly, or else by `evalf`. A result with an undecided part is a failure."""
+    result = pcl.derive(arm, timeout=None, progress=False)
     if result.undecided != sp.false:
         raise SystemExit(f"undecided: {result.cases[-1].reason}")
-    dict(result.indices)
+    dict(result.indices if exact else result.evalf())
     return f"{len(result.cases)} case{'s' * (len(result.cases) > 1)}"
 
 
