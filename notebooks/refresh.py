@@ -12,6 +12,9 @@ if __name__ == "__main__":
     for path in sorted(HERE.glob("*.ipynb")):
         notebook = nbformat.read(path, as_version=4)
         NotebookClient(notebook, record_timing=False, store_widget_state=False).execute()
+        for cell in notebook.cells:  # a progress bar leaves an empty output, on a slow machine
+            if cell.get("outputs"):
+                cell.outputs = [output for output in cell.outputs if output.get("data") != {"text/plain": ""}]
         nbformat.write(notebook, path)
         if path.name.startswith("3"):
             shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
