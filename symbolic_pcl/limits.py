@@ -35,6 +35,10 @@ long a timeout or Ctrl-C waits for it."""
 WORKING_TERMS = 200_000
 """Terms of a polynomial that is met while deriving."""
 
+DEFAULT_TIMEOUT = 300
+DEFAULT_CASES = 500
+"""The seconds and the distinct answers after which a computation stops, unless the user gives other limits."""
+
 
 _slack = ContextVar("slack", default=1)
 

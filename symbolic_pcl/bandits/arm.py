@@ -20,6 +20,7 @@ from ..arguments import Assignment, Condition, Entries, Rows, Sets, Value
 from ..cases.partition import solve
 from ..containers import Listing, Vector
 from ..errors import known_keywords
+from ..limits import DEFAULT_CASES, DEFAULT_TIMEOUT
 from ..notation.reading import located, read_assignment, read_value
 from ..notation.scope import Scope
 from ..polyhedra.greedoid import Greedoid
@@ -339,7 +340,12 @@ class RestlessBandit(Shown):
 
     @known_keywords
     def optimal_policy(
-        self, penalty: Value = 0, *, assume: Condition = (), timeout: float | None = 300, max_cases: int | None = 500
+        self,
+        penalty: Value = 0,
+        *,
+        assume: Condition = (),
+        timeout: float | None = DEFAULT_TIMEOUT,
+        max_cases: int | None = DEFAULT_CASES,
     ) -> OptimalPolicy:
         """The optimal policy at a penalty (Problem 2), whether or not the arm is indexable.
 

@@ -14,6 +14,7 @@ from ..arguments import Assignment, Condition, Sets, Span, Value
 from ..cases.case import Cases
 from ..cases.partition import solve
 from ..errors import known_keywords
+from ..limits import DEFAULT_CASES, DEFAULT_TIMEOUT
 from ..polyhedra.greedoid import Greedoid
 from ..polyhedra.trace import AdaptiveResult, Case
 from ..signs.verdict import Verdict
@@ -103,7 +104,7 @@ class Derivation(AdaptiveResult[IndexProblem, IndexCase]):
         assume: Condition = (),
         *,
         where: Assignment | None = None,
-        timeout: float | None = 300,
+        timeout: float | None = DEFAULT_TIMEOUT,
     ) -> Verdict:
         r"""Prove or refute that formulas, such as published ones, are the indices on the whole domain.
 
@@ -160,8 +161,8 @@ def derive(
     family: Greedoid | Sets | None = None,
     *,
     solver: str = "auto",
-    timeout: float | None = 300,
-    max_cases: int | None = 500,
+    timeout: float | None = DEFAULT_TIMEOUT,
+    max_cases: int | None = DEFAULT_CASES,
     progress: bool | None = None,
 ) -> Derivation:
     """The public `derive`, for an arm of one size."""

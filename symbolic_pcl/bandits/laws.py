@@ -11,6 +11,7 @@ import sympy as sp
 from ..budget import time_limit
 from ..containers import Vector
 from ..errors import InputError
+from ..limits import DEFAULT_TIMEOUT
 from ..parts import EQUALS, Label, Named
 from ..polyhedra.greedoid import Greedoid, system_of, to_greedoid
 from ..polyhedra.greedy import Stage
@@ -20,7 +21,7 @@ from ..polyhedra.weighted import WeightedGreedoid
 from ..signs.conditions import ANY, NONNEGATIVE, POSITIVE, ZERO, only
 from ..signs.explore import Outcome
 from ..signs.points import Point
-from ..signs.verdict import DEFAULT_TIMEOUT, Claim, Verdict, judge, survey, to_verdict
+from ..signs.verdict import Claim, Verdict, judge, survey, to_verdict
 from .arm_problem import ArmProblem, read_family
 from .entries import uncontrollable
 from .inputs import ArmData

@@ -12,10 +12,11 @@ import sympy as sp
 from ..budget import time_limit
 from ..containers import Listing, Vector
 from ..errors import UndecidedError
+from ..limits import DEFAULT_TIMEOUT
 from ..shown import Shown
 from ..signs.conditions import to_clauses
 from ..signs.explore import Piece, explore
-from ..signs.verdict import DEFAULT_TIMEOUT, Values
+from ..signs.verdict import Values
 from .facts import Proof, proof
 from .problem import UNDECIDED, Problem
 

@@ -14,6 +14,7 @@ from ..bandits.arm_problem import SOLVERS
 from ..errors import InputError, PCLError, UndecidedError, suggest
 from ..files.disk import check_target, write_atomically
 from ..files.model import load_model
+from ..limits import DEFAULT_CASES, DEFAULT_TIMEOUT
 from ..views.renaming import read_digits
 from .answers import BAD_INPUT, FAULT, INTERRUPTED, PROVED, UNDECIDED, answer, pairs
 from .examples import NAMES, example_file
@@ -61,8 +62,10 @@ def _parser() -> tuple[Parser, list[str]]:
             "--at", action="append", default=[], metavar="NAME=VALUE", help="fix a size or a parameter; may be repeated"
         )
         command.add_argument("--solver", default="auto", choices=SOLVERS)
-        command.add_argument("--timeout", type=float, default=300, metavar="SECONDS", help="default: 300")
-        command.add_argument("--max-cases", type=int, default=500, metavar="N", help="default: 500")
+        command.add_argument(
+            "--timeout", type=float, default=DEFAULT_TIMEOUT, metavar="SECONDS", help="default: %(default)s"
+        )
+        command.add_argument("--max-cases", type=int, default=DEFAULT_CASES, metavar="N", help="default: %(default)s")
         command.add_argument("--encoding", help="the code page of files that are not Unicode, such as cp1250")
     verify.add_argument(
         "--assume", action="append", default=[], metavar="INEQUALITY", help="judge the claims only there"

@@ -13,6 +13,7 @@ from ..arguments import Entries
 from ..cases.partition import solve
 from ..containers import Vector, Vectors
 from ..errors import known_keywords
+from ..limits import DEFAULT_CASES, DEFAULT_TIMEOUT
 from ..notation.vectors import read_vector
 from ..parts import listed
 from ..shown import Shown
@@ -184,8 +185,8 @@ class GreedoidPolytope(Shown):
         costs: Entries,
         *,
         assume_extended: bool = False,
-        timeout: float | None = 300,
-        max_cases: int | None = 500,
+        timeout: float | None = DEFAULT_TIMEOUT,
+        max_cases: int | None = DEFAULT_CASES,
         progress: bool | None = None,
     ) -> Optimum:
         """Solve LP (9) by Figure 1, wherever the costs are in the feasible region (Theorems 2 and 6).

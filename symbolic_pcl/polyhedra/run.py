@@ -18,6 +18,7 @@ from ..cases.case import Cases
 from ..cases.partition import solve
 from ..cases.problem import UNDECIDED, Answer, NewSymbol
 from ..errors import known_keywords
+from ..limits import DEFAULT_CASES, DEFAULT_TIMEOUT
 from ..notation.scope import Scope
 from ..notation.vectors import read_vector
 from ..signs.domain import Domain, defined, implied
@@ -171,8 +172,8 @@ def adaptive_greedy(
     weighted: WeightedGreedoid,
     costs: Entries,
     *,
-    timeout: float | None = 300,
-    max_cases: int | None = 500,
+    timeout: float | None = DEFAULT_TIMEOUT,
+    max_cases: int | None = DEFAULT_CASES,
     progress: bool | None = None,
 ) -> GreedyRun:
     """The adaptive-greedy algorithm (Figure 1, Theorem 2): where the costs are feasible, and their indices.

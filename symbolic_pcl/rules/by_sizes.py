@@ -14,6 +14,7 @@ from ..bandits.verify import NothingClaimed
 from ..budget import checkpoint, time_limit
 from ..cases.partition import atlas_of
 from ..errors import InputError, LimitError, UndecidedError, shorten
+from ..limits import DEFAULT_TIMEOUT
 from ..notation.reading import located
 from ..notation.unroll import Unroller, term
 from ..signs.verdict import Values
@@ -36,7 +37,7 @@ def assumed_domain(rules: Rules) -> sp.Basic:
 
 
 def verify_by_sizes(
-    rules: Rules, claim: FormulaClaim, largest: int = LARGEST, timeout: float | None = 300
+    rules: Rules, claim: FormulaClaim, largest: int = LARGEST, timeout: float | None = DEFAULT_TIMEOUT
 ) -> FormulaVerdict:
     """Refuted at the smallest size that does so, or else undecided, with the sizes up to `largest` that are proved.
 

@@ -7,6 +7,7 @@ from ..bandits import derivation
 from ..bandits.arm import RestlessBandit
 from ..bandits.derivation import Derivation
 from ..errors import InputError, known_keywords
+from ..limits import DEFAULT_CASES, DEFAULT_TIMEOUT
 from ..polyhedra.greedoid import Greedoid
 from .bandit import RuleBandit
 from .theorem import Theorem, derive_theorem
@@ -18,20 +19,20 @@ def derive(
     family: Greedoid | Sets | None = None,
     *,
     solver: str = "auto",
-    timeout: float | None = 300,
-    max_cases: int | None = 500,
+    timeout: float | None = DEFAULT_TIMEOUT,
+    max_cases: int | None = DEFAULT_CASES,
     progress: bool | None = None,
 ) -> Derivation: ...
 @overload
-def derive(arm: RuleBandit, *, timeout: float | None = 300, progress: bool | None = None) -> Theorem: ...
+def derive(arm: RuleBandit, *, timeout: float | None = DEFAULT_TIMEOUT, progress: bool | None = None) -> Theorem: ...
 @known_keywords
 def derive(
     arm: RestlessBandit | RuleBandit,
     family: Greedoid | Sets | None = None,
     *,
     solver: str = "auto",
-    timeout: float | None = 300,
-    max_cases: int | None = 500,
+    timeout: float | None = DEFAULT_TIMEOUT,
+    max_cases: int | None = DEFAULT_CASES,
     progress: bool | None = None,
 ) -> Derivation | Theorem:
     """Prove where an arm is indexable (Definition 8), and give its indices there in closed form.

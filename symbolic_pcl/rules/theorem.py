@@ -17,9 +17,10 @@ from ..bandits.derivation import Derivation, derive
 from ..cases.digits import Rounded
 from ..containers import Listing
 from ..errors import InputError, UndecidedError, known_keywords
+from ..limits import DEFAULT_TIMEOUT
 from ..notation.reading import read_assignment
 from ..shown import Shown, sentence
-from ..signs.verdict import DEFAULT_TIMEOUT, Verdict
+from ..signs.verdict import Verdict
 from ..tabular import Numbers
 from .bandit import RuleBandit
 from .by_sizes import LARGEST
@@ -162,7 +163,7 @@ class Theorem(Shown):
         *,
         where: Assignment | None = None,
         sizes: int = LARGEST,
-        timeout: float | None = 300,
+        timeout: float | None = DEFAULT_TIMEOUT,
     ) -> Verdict:
         """Whether one formula is the index in every state and size.
 

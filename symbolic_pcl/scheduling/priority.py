@@ -16,6 +16,7 @@ from ..bandits.derivation import Derivation, derive
 from ..bandits.inputs import not_an_arm
 from ..containers import Table, Vectors
 from ..errors import InputError, known_keywords, shorten
+from ..limits import DEFAULT_CASES, DEFAULT_TIMEOUT
 from ..notation.arrays import as_mapping
 from ..notation.reading import located, read_assignment
 from ..notation.scope import Scope
@@ -112,7 +113,9 @@ class IndexPolicy(Shown):
         return tuple(names) if self.active > 1 else names[0]
 
     @known_keywords
-    def cost(self, start: JointState, *, timeout: float | None = 300, max_cases: int | None = 500) -> Cost:
+    def cost(
+        self, start: JointState, *, timeout: float | None = DEFAULT_TIMEOUT, max_cases: int | None = DEFAULT_CASES
+    ) -> Cost:
         """The exact cost of this policy: the discounted total, or for the time average the cost per period.
 
         Args:
@@ -134,7 +137,9 @@ class IndexPolicy(Shown):
         return Performance(Fleet(self.results, self.active), start, timeout, max_cases).cost()
 
     @known_keywords
-    def optimal_cost(self, start: JointState, *, timeout: float | None = 300, max_cases: int | None = 500) -> Cost:
+    def optimal_cost(
+        self, start: JointState, *, timeout: float | None = DEFAULT_TIMEOUT, max_cases: int | None = DEFAULT_CASES
+    ) -> Cost:
         """The least cost of any policy that engages exactly `active` arms. They need not be indexable.
 
         The arguments `start`, `timeout` and `max_cases`, the result and the limit on size are those of `cost`.
@@ -146,7 +151,9 @@ class IndexPolicy(Shown):
         return Performance(Fleet(self.results, self.active), start, timeout, max_cases).optimal_cost()
 
     @known_keywords
-    def lower_bound(self, start: JointState, *, timeout: float | None = 300, max_cases: int | None = 500) -> Cost:
+    def lower_bound(
+        self, start: JointState, *, timeout: float | None = DEFAULT_TIMEOUT, max_cases: int | None = DEFAULT_CASES
+    ) -> Cost:
         """Whittle's bound: the least cost if `active` arms need be engaged only on average.
 
         It solves each arm alone, so it takes thousands of them. They need not be indexable, but must have the default
@@ -163,7 +170,9 @@ class IndexPolicy(Shown):
         return Performance(Fleet(self.results, self.active), start, timeout, max_cases).lower_bound()
 
     @known_keywords
-    def compare(self, start: JointState, *, timeout: float | None = 300, max_cases: int | None = 500) -> Comparison:
+    def compare(
+        self, start: JointState, *, timeout: float | None = DEFAULT_TIMEOUT, max_cases: int | None = DEFAULT_CASES
+    ) -> Comparison:
         """This policy's cost beside the optimum and Whittle's bound.
 
         The arguments `start`, `timeout` and `max_cases` are those of `cost`. The limits apply to each of the three.
@@ -178,7 +187,7 @@ class IndexPolicy(Shown):
         return Performance(Fleet(self.results, self.active), start, timeout, max_cases).compare()
 
     @known_keywords
-    def is_optimal(self, *, timeout: float | None = 300) -> Verdict:
+    def is_optimal(self, *, timeout: float | None = DEFAULT_TIMEOUT) -> Verdict:
         """Whether this policy has the optimal cost from every joint state, wherever all the arms are indexable.
 
         Args:
@@ -204,7 +213,7 @@ class IndexPolicy(Shown):
         horizon: float | None = None,
         confidence: float = 0.95,
         seed: int | None = None,
-        timeout: float | None = 300,
+        timeout: float | None = DEFAULT_TIMEOUT,
     ) -> Estimate:
         """Estimate this policy's cost from independent runs, for any number of arms. It needs NumPy, and no parameters.
 
@@ -264,8 +273,8 @@ def index_policy(
     active: int = 1,
     *,
     executor: Executor | None = None,
-    timeout: float | None = 300,
-    max_cases: int | None = 500,
+    timeout: float | None = DEFAULT_TIMEOUT,
+    max_cases: int | None = DEFAULT_CASES,
 ) -> IndexPolicy:
     """Solve each project alone (Theorem 8), and merge their indices into one priority policy.
 

@@ -12,6 +12,7 @@ from ..algebra.rings import Ratio
 from ..budget import Exhausted, time_limit, unhurried
 from ..containers import Table
 from ..errors import UndecidedError
+from ..limits import DEFAULT_TIMEOUT
 from ..parts import Part
 from ..shown import Shown, sentence
 from ..tabular import Tabular
@@ -20,8 +21,6 @@ from .domain import Domain, defined
 from .explore import Outcome, explore
 from .points import Point
 from .space import Need, Space
-
-DEFAULT_TIMEOUT = 300
 
 
 class Values(Shown, Table, Tabular[sp.Expr]):
