@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import sympy as sp
@@ -13,6 +13,7 @@ from ..arguments import Assignment, Value
 from ..budget import Exhausted, at_most, time_limit, unhurried
 from ..containers import Vector
 from ..errors import InputError, NotIndexableError, UndecidedError
+from ..limits import DEFAULT_CASES, DEFAULT_TIMEOUT
 from ..notation.reading import read_assignment, read_numbers
 from ..shown import Shown
 from ..signs.explore import Region, explore
@@ -28,6 +29,7 @@ from .problem import UNDECIDED, Answer, NewSymbol, Problem
 R = TypeVar("R", bound="Partition[Any, Any]")
 """Stands in for Self, which completion does not follow."""
 Limits = tuple[float | None, int | None]
+KEPT = "What was proved is this exception's `result`. At a prompt: sys.last_value.result"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -36,7 +38,7 @@ class Partition(Shown, Generic[P, C]):
 
     cases: Cases[C]
     _problem: P
-    _limits: Limits = (300, 500)
+    _limits: Limits = (DEFAULT_TIMEOUT, DEFAULT_CASES)
     _point: Values | None = None
     """The irrational point that `at` has fixed, which no model can hold as data."""
 
@@ -172,7 +174,8 @@ def solve(
     except KeyboardInterrupt as interrupt:
         if regions := regions or vars(interrupt).pop("regions", []):
             vars(interrupt)["result"] = result(SIMPLIFYING / 10)
-            interrupt.add_note("What was proved is this exception's `result`. At a prompt: sys.last_value.result")
+            interrupt.add_note(KEPT)
+            vars(interrupt)["_render_traceback_"] = partial(list, ["KeyboardInterrupt", KEPT])  # for IPython
         raise
 
 

@@ -8,6 +8,12 @@ CELLS = {
     "start": "import sympy, symbolic_pcl as pcl; result = pcl.derive(pcl.models.section6(), progress=True, timeout=70)",
     "mistake": "pcl.RestlessBandit([[0.9]], [[1]], C0=0, C1=1)",
     "other": "(lambda: 1 / 0)()",
+    "interrupt": """
+from unittest.mock import patch
+with patch("symbolic_pcl.bandits.indexability.IndexProblem.decide", side_effect=KeyboardInterrupt):
+    pcl.derive(pcl.models.section6())
+""",
+    "kept": "import sys; sys.last_value.result",
     "printing": "sympy.init_printing(); display(result, result.cases, result.steps, result.proof, result.indices)",
 }
 
@@ -36,6 +42,13 @@ def test_a_mistake_shows_one_line_and_other_errors_are_left_alone(seen):
     (line,) = seen["mistake"][0].traceback
     assert line.startswith("InputError: P0, row 0 sums to 9/10")
     assert len(seen["other"][0].traceback) > 2
+
+
+def test_ctrl_c_shows_where_the_result_is_kept_in_place_of_our_frames(seen):
+    name, advice = seen["interrupt"][0].traceback
+    assert name == "KeyboardInterrupt"
+    assert advice.endswith("sys.last_value.result")
+    assert "interrupted" in seen["kept"][0].data["text/plain"]
 
 
 def test_init_printing_keeps_the_mathematics(seen):
