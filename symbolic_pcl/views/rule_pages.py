@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from ..notation.meaning import Relation
+from ..notation.unexpanded import Equations
 from ..parts import COMMA, COMPARISONS, EQUALS, Math, Part, listed
 from ..rules.bandit import RuleBandit
 from ..rules.data import Component, Move, Rules
@@ -70,6 +71,12 @@ def _relations(relations: Sequence[Relation]) -> list[list[Part]]:
     return chains
 
 
+def write_definitions(equations: Equations, page: Page) -> None:
+    for left, right in equations:
+        page.printer.counters |= left.free_symbols if left.args else set()
+        page.line("Definition: ", left, EQUALS, right)
+
+
 def write_rules(rules: Rules, page: Page) -> None:
     """The states, each action's moves, cost and work, the definitions and the assumptions."""
     shown = rules.written or rules
@@ -101,9 +108,7 @@ def write_rules(rules: Rules, page: Page) -> None:
         page.line("With the probability that is left, the state stays as it is.")
     if len(rules.notes) > len(rules.mended):
         page.line("A move out of the range does not happen.")
-    for left, right in shown.equations:
-        page.printer.counters |= left.free_symbols if left.args else set()
-        page.line("Definition: ", left, EQUALS, right)
+    write_definitions(shown.equations, page)
     for chain in _relations(shown.relations):
         page.line("Assumed: ", *chain)
     if any(constraint.expr.has(*rules.symbols) for constraint in rules.assumed):

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from ..notation.unexpanded import needed
 from ..parts import COMMA, COMPARISONS, EQUALS, Label, Named, Part, listed
 from ..rules.data import Rules
 from ..rules.findings import Obstacle, Statement
@@ -15,7 +16,7 @@ from ..rules.proof.sequences import Recurrence
 from ..rules.theorem import Theorem
 from .argument_pages import write_argument
 from .pages import Page
-from .rule_pages import range_parts, rule_symbols, write_rules
+from .rule_pages import range_parts, rule_symbols, write_definitions, write_rules
 from .writing import parameters, write, write_document
 
 SUSPICIONS = {
@@ -114,9 +115,10 @@ def _theorem(theorem: Theorem, page: Page) -> None:
     scope = "every state and size" if theorem.model.sizes else "every state"
     page.heading("Proved under further hypotheses, and else undecided" if theorem.hypotheses else f"Proved for {scope}")
     _write_statement(theorem.model.rules, theorem.finding, page)
-    if theorem.model.rules.relations:
-        shown = (theorem.model.rules.written or theorem.model.rules).relations
-        page.line("Assumed: ", *listed(([left, COMPARISONS[op], right] for left, op, right, _ in shown), " and "))
+    shown = theorem.model.rules.written or theorem.model.rules
+    if relations := shown.relations:
+        page.line("Assumed: ", *listed(([left, COMPARISONS[op], right] for left, op, right, _ in relations), " and "))
+        write_definitions(needed(shown.equations, (side for r in relations for side in (r.left, r.right))), page)
     if theorem.hypotheses:
         page.remark("To assume the hypotheses, add theorem.hypotheses to the model's assume.")
 

@@ -211,3 +211,15 @@ def test_showing_a_large_arm_works_out_no_exact_index(monkeypatch):
     assert abs(shown(repr(derived))[0] / first - 1) < 1e-5
     assert abs(shown(derived.to_text(digits=3))[0] / first - 1) < 1e-2
     assert r"\gamma_{0} \approx" in derived._repr_latex_()
+
+
+def test_a_theorem_defines_the_names_in_its_assumptions():
+    age = pcl.RuleBandit(
+        "h >= 1", {"h + 1": 1}, {1: 1}, C0="f(h)", C1="f(h) + K", beta=1,
+        assume="f(h) < f(h + 1)", where={"f(y)": "c g(y)", "g(y)": "y^2", "K": 3},
+    )  # fmt: skip
+    assert repr(pcl.derive(age)).splitlines()[-3:] == [
+        "Assumed: f(h) < f(h + 1)",
+        "Definition: f(y) = c*g(y)",
+        "Definition: g(y) = y**2",
+    ]
