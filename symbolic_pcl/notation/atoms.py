@@ -14,8 +14,7 @@ from .. import limits
 from ..algebra.names import key, spell
 from ..algebra.roots import exact_root
 from ..errors import InputError, shorten, warn
-from .cursor import STARTS
-from .lexer import CLOSERS, NAMES, Token, tokenize
+from .lexer import CLOSERS, NAMES, STARTS, Token, tokenize
 from .meaning import Node, constant
 from .numerals import from_decimal
 from .products import Products, inverse

@@ -6,17 +6,13 @@ from collections.abc import Collection, Iterator
 from typing import NoReturn
 
 from .. import limits
-from ..algebra.names import GREEK_NAMES, key
+from ..algebra.names import key
 from ..errors import InputError, LimitError, shorten, warn
 from . import words
 from .lexer import CLOSERS, NAMES, SPREAD, Token, is_latex, tokenize
+from .prose import Company
 from .scope import Scope
 
-OPERAND_ENDS = frozenset({"number", "finish", *NAMES, *CLOSERS.values()})
-STARTS = frozenset(
-    {"number", "frac", "binomial", "radical", "indicator", "begin", "Sum", "Product"}
-    | {*NAMES, *CLOSERS, *words.OPERATORS.values()}
-)
 GAP = re.compile(r"[&\n$]|\\\\|quad|\\[])]")
 """Spacing that, between two operands, may be meant to part them."""
 WIDE = re.compile(r"quad|\\hfill|\\eqno|\\hspace")
@@ -36,38 +32,7 @@ class Cursor:
         self.index = self.depth = 0
         self.has_dots, self.is_spread = any(token.kind == "dots" for token in self.tokens), bool(SPREAD.search(text))
         if not stored:
-            self._settle_words()
-
-    def _settle_words(self) -> None:
-        """Tell prose from names by the company that a word keeps."""
-        relates = any(token.kind == "relation" for token in self.tokens)
-        letters = {token.text for token in self.tokens if token.kind == "word"}
-        for i, token in enumerate(self.tokens[:-1]):
-            word, before, after = token.text, self.tokens[i - 1], self.tokens[i + 1]
-            left = before.kind in OPERAND_ENDS and bool(token.space)
-            right = after.kind in STARTS and bool(after.space)
-            if token.kind == "number" and (letter := word.strip("0123456789.+-")):
-                if self.scope.knows(letter) or letter in letters:
-                    raise InputError(
-                        f"{shorten(word)} could be a power of ten, or have the parameter {letter}. Use * or spaces."
-                    )
-            elif word == "if" and after.kind == "(" and not left and self.scope.is_function("f"):
-                self.tokens[i] = token._replace(kind="word")
-            elif token.kind != "word" or len(word) < 2 or self.scope.knows(word):
-                continue
-            elif word in words.QUANTIFIERS and before.kind == "for":
-                self.tokens[i] = token._replace(kind="all")
-            elif word == "in" and left and after.kind in CLOSERS:
-                self.tokens[i] = token._replace(kind="in")
-            elif word.lower() in words.LOOSE_PROSE:
-                if left or right if len(word) > 2 else (left or i == 0) and right:
-                    self.tokens[i] = token._replace(kind=words.KEYWORDS.get(word.lower(), "prose"))
-            elif right and re.fullmatch("(?:sum|prod|min|max)_[a-z]", word):
-                self.tokens[i] = token._replace(kind="function")
-            elif relates and not self.scope.closed and word.isalpha() and word not in GREEK_NAMES:
-                is_lone = len(word) > 4 and self.text.count(word) == 1
-                if (left and right) or (is_lone and (left or right)):
-                    warn(f"In {shorten(self.text)!r}, the word {word!r} is read as a factor. If it is one, write *.")
+            self.tokens = Company(self.tokens, text, scope).settled()
 
     @property
     def token(self) -> Token:
@@ -114,6 +79,7 @@ class Cursor:
             raise InputError(f"{text} has two backslashes. In a raw string, or in TOML's single quotes, write one.")
         if kind == "prose":
             remedy = "Put definitions in `where`" if text == "where" else "Write the formula or relation alone"
+            remedy += f", or `{text}` in backticks for a name" * (not self.scope.closed)
             raise InputError(f"the word {text!r} is not understood, and is not taken for a parameter. {remedy}.")
         hint = {
             ",": "Give one item at a time, in full, and write decimals with a point.",

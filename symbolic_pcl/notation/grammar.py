@@ -15,8 +15,8 @@ from .. import limits
 from ..algebra.names import key
 from ..errors import InputError, LimitError, shorten, warn
 from .atoms import Atoms
-from .cursor import GAP, OPERAND_ENDS, PUNCTUATION, STARTS
-from .lexer import CLOSERS, NAMES, RELATIONS, tokenize
+from .cursor import GAP, PUNCTUATION
+from .lexer import CLOSERS, NAMES, OPERAND_ENDS, RELATIONS, STARTS, tokenize
 from .links import bounds, is_number, joined, relation, require_apart, run
 from .meaning import Node, constant
 from .products import DOTS, inverse
@@ -139,6 +139,8 @@ class Grammar(Atoms):
             with self.deeper():
                 return Node("not", (self.literal(),))
         if self.token.kind in CLOSERS and self._encloses_logic():
+            if re.search(r"[\s&]~$", self.token.space):
+                raise InputError("'~' before a condition could be a space or mean 'not'. Write a space, or 'not'.")
             closer = CLOSERS[self.take().kind]
             with self.deeper():
                 inside = self.logic()
@@ -166,9 +168,11 @@ class Grammar(Atoms):
             before, token = self.tokens[i - 1 : i + 1]
             if before.kind in OPERAND_ENDS and token.kind in STARTS and re.search(r"\s|\\[,;:]|~", token.space):
                 is_alone = before.kind == "number" and i == start + 1
-                if ops == {"<", ">"} or (is_alone and before.text == "0") or token.text == "0":
+                turns, is_wide = ops == {"<", ">"}, re.search(r"\s\s|\t|\\[;: ]", token.space)
+                is_bound = is_alone and (before.text == "1" or self.ahead().kind in ("number", "-"))
+                if (turns and (is_wide or is_bound)) or (is_alone and before.text == "0") or token.text == "0":
                     raise InputError("two relations may run together there. Join them with 'and', or write *.")
-                if (is_alone and not is_number(link.args[0])) or re.search(r"\s\s|\t|\\[;: ]", token.space):
+                if turns or is_wide or (is_alone and not is_number(link.args[0])):
                     warn(f"{shorten(self.text)!r} is read as one chain. If it is two relations, join them with 'and'.")
 
     def _encloses_logic(self) -> bool:

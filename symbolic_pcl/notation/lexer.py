@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..algebra.names import GREEK, GREEK_NAMES, VARIANT_LETTERS, VARIANTS
-from ..errors import InputError, shorten
+from ..errors import InputError, shorten, warn
 from . import words
 from .scope import Scope
 
@@ -62,13 +62,19 @@ KINDS = {
 }
 CLOSERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", "⌊": "⌋", "⌈": "⌉"}
 NAMES = frozenset({"word", "name", "quoted"})
+OPERAND_ENDS = frozenset({"number", "finish", *NAMES, *CLOSERS.values()})
+STARTS = frozenset(
+    {"number", "frac", "binomial", "radical", "indicator", "begin", "Sum", "Product"}
+    | {*NAMES, *CLOSERS, *words.OPERATORS.values()}
+)
 ACCENTS = {"bar": "bar", "overline": "bar", "hat": "hat", "widehat": "hat", "tilde": "tilde", "widetilde": "tilde"}
 
 _BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]{0,80}\}){0,80}\}){0,120}\}"
 _UNICODE = f"[{''.join([*GREEK, *sorted(VARIANT_LETTERS)])}]"
 _COMMAND = rf"\\(?:{'|'.join(sorted([*GREEK_NAMES, *VARIANTS, 'lamda']))})(?![A-Za-z])"
 _LETTER = rf"(?:{_COMMAND}|{_UNICODE}|[A-Za-z])"
-_BELOW = rf"(?: *_ *(?:{_BRACED}|\\(?:mathrm|text) *{_BRACED}|\\(?:max|min)(?![a-z])|[0-9]+|{_LETTER}))"
+_MARK = r"\\(?:max|min|infty|star|ast|circ|bullet|dagger|perp|top|bot|emptyset|varnothing)(?![a-z])"
+_BELOW = rf"(?: *_ *(?:{_BRACED}|\\(?:mathrm|text) *{_BRACED}|{_MARK}|[0-9]+|{_LETTER}))"
 _ROWS = r"(?:[dr]?cases\*?|array|matrix)"
 _TABULATED = r"\{\s*(?:IEEEeqnarray|alignat|alignedat)\*?\s*\}"
 _ALIGNED_END = r"\\end\s*\{\s*aligned\s*\}(?=\s*\\right\s*\.)"
@@ -108,6 +114,8 @@ SWALLOWED = re.compile("[\a\b\f\v][a-z]+|(\t(heta|au|imes|frac|ext|ilde|ag)|\n(u
 SPREAD = re.compile(r"(?:[_^]|\\frac|\\mathrm|\\sqrt|\\operatorname\*?|\{array\}) \{ ")
 """The mark of a converter from PDF, which puts a space between all tokens, and so between digits too."""
 SPREAD_NUMBER = re.compile(r"[0-9](?: [0-9])*(?: \.(?: [0-9])+)?(?![0-9.])")
+TIE = re.compile(r"[\w)=<>]~(?:[\w(<>]|=~)")
+"""A `~` with no space beside it, which may be LaTeX's although nothing else in the text is."""
 UNUSUAL = re.compile(
     "`[^`]*`|(?P<fraction>[¼-¾⅐-⅞])|(?P<above>[⁰¹²³⁴-⁾ⁱⁿʰ-ʸˡ-ˣᴬ-ᵡᶜᶠᶻ]+)|(?P<below>[₀-ₜᵢ-ᵪⱼ]+)|(?P<other>[^\0-\x7f])"
 )
@@ -124,7 +132,8 @@ def normalize(text: str) -> str:
             return r"\mathbb{" + plain + "}"
         if match.lastgroup == "fraction":
             return r"\frac{" + plain.replace("⁄", "}{") + "}"
-        if match.lastgroup == "other" and plain != "..." and (len(plain) > 1 or unicodedata.category(match[0]) == "No"):
+        is_spelt = plain == "..." or match[0] in "ﬀﬁﬂﬃﬄ"
+        if match.lastgroup == "other" and not is_spelt and (len(plain) > 1 or unicodedata.category(match[0]) == "No"):
             return match[0]  # such as a circled number, which marks an equation or a footnote
         form = {"above": "^{%s}" if "(" in plain else "^(%s)", "below": "_{%s}", "other": "%s"}[match.lastgroup]
         return form % plain.replace("⁄", "/")
@@ -183,7 +192,11 @@ def _scan(text: str, scope: Scope, stored: bool) -> Iterator[Token]:
                 piece, position = digits[0], digits.end()
             piece = piece.replace(r"\allowbreak", "").replace(" ", "")
         elif piece == "~" and (not has_ties or not start or re.match("=(?!~)", text[position : position + 2])):
-            raise InputError(f"'~' at character {start + 1} could be a space or mean 'not'. Write a space, or '!='.")
+            if not (start and TIE.match(text, start - 1)):
+                raise InputError(
+                    f"'~' at character {start + 1} could be a space or mean 'not'. Write a space, or '!='."
+                )
+            warn(f"In {shorten(text)!r}, '~' is read as a space, as it is in LaTeX. If it is one, write a space.")
         elif kind == "raised":
             if not has_ties:
                 raise InputError(f"in {shorten(piece)}, the subscript could be the exponent's. Write it before the ^.")
@@ -234,8 +247,8 @@ def _word_kind(word: str, called: bool, scope: Scope, stored: bool) -> str:
 
 
 def _accented(match: re.Match[str], scope: Scope) -> str:
-    base = re.sub(r"[{}\s]", "", match["base"])
-    if not re.fullmatch(r"[\\\w]+", base):
+    base = re.sub(r"\\(?:mathrm|mathit|text|rm)(?![a-z])|[{}\s]", "", match["base"])
+    if not re.fullmatch(r"[\\\w]+(?:_[\\\w,]+)?", base):
         raise InputError(f"{shorten(match[0])} has a mark over more than a name. Write out what it stands for.")
     return base + ACCENTS[match["accent"]] + (match["below"] or "")
 
@@ -253,6 +266,9 @@ def _upright(match: re.Match[str], scope: Scope) -> Iterator[Token]:
     is_padded = match[0].startswith(r"\text") and " {" not in match[0] and inside != inside.strip()
     if is_known or (is_name and not is_padded):
         yield Token("name", joined.strip() + tail, 0)
+        return
+    if re.fullmatch(r" *[A-Za-z]{2,}(?: +[A-Za-z]{2,})+ *", joined) and not words.RESERVED.intersection(found):
+        yield Token("prose", joined.strip() + tail, 0, " ")
         return
     if "{" in joined and not found:
         raise InputError(f"{shorten(match[0])} is not a name. Write the formula without it.")

@@ -10,8 +10,8 @@ import re
 
 from ..algebra.names import key
 from ..errors import InputError, shorten, warn
-from .cursor import GAP, STARTS, WIDE, Cursor
-from .lexer import NAMES
+from .cursor import GAP, WIDE, Cursor
+from .lexer import NAMES, STARTS
 from .meaning import Node, constant
 from .words import is_letter
 
@@ -149,12 +149,15 @@ class Products(Cursor, abc.ABC):
     def _beside(self, before: Node) -> Node:
         """A factor that is written next to the one before it."""
         token, last = self.token, self.tokens[self.index - 1]
-        if token.kind == "number" and (last.kind == "number" or (token.text[0] == "." and not token.space)):
+        is_dotted = token.kind == "number" and token.text[0] == "." and not token.space
+        if token.kind == "number" and (last.kind == "number" or (is_dotted and self.scope.general)):
             self.fail("an operator")
+        if is_dotted:
+            warn(f"In {shorten(self.text)!r}, {token.text} is read as the factor 0{token.text}. If it is one, write *.")
         is_bracket = token.kind in ("(", "[", r"\{")
         start, factor = self.index, self.power()
         numerals = [token.kind for token in self.tokens[start : self.index] if token.kind not in ("{", "}")]
-        if before.kind == last.kind == "number" and numerals == ["frac", "number", "number"]:
+        if before.kind == last.kind == "number" and last.text.isdigit() and numerals == ["frac", "number", "number"]:
             raise InputError("a mixed number could be a sum or a product. Write it as one fraction, such as 3/2.")
         if not is_bracket:
             return factor
@@ -217,18 +220,23 @@ class Products(Cursor, abc.ABC):
                 if self.scope.general:
                     raise InputError("'^+' before a number could be a positive part or a power. Write ^{+}, or ^2.")
                 warn(f"In {shorten(self.text)!r}, '^+' is read as a power, and not as a positive part.")
-            if (
-                is_caret
-                and self.sees("-")
-                and (self.ahead().kind in ("+", "-") or (self.ahead().space and is_enclosed))
-            ):
-                raise InputError("'^-' could be a negative part or a power. Write max(-x, 0), or x^{-1}.")
+            if is_caret:
+                self._refuse_negative_part(is_enclosed)
             if is_caret and is_name:
                 self._refuse_label(self.tokens[start].text)
             exponent = times([*self._signs(), self.power()])
             if self.tokens[self.index - 1].kind == "!":
                 raise InputError("in a^b!, the factorial could be of the exponent or of the power. Add brackets.")
             return Node("pow", (base, exponent))
+
+    def _refuse_negative_part(self, is_enclosed: bool) -> None:
+        """Some authors mean max(-x, 0) by it, and others min(x, 0)."""
+        is_spaced = self.sees("-") and bool(self.ahead().space) and is_enclosed
+        is_bare = self.sees("{", "-", "}") or (self.sees("-") and self.ahead().kind not in STARTS)
+        if is_bare or (is_spaced and (self.scope.general or not self.token.space)):
+            raise InputError("'^-' could be a negative part or a power. Write max(-x, 0) or min(x, 0), or x^{-1}.")
+        if is_spaced:
+            warn(f"In {shorten(self.text)!r}, '^ -' is read as a power, and not as a negative part.")
 
     def _positive_part(self, base: Node, is_name: bool) -> Node:
         if is_name and not self.scope.closed:

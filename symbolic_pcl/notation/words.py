@@ -32,21 +32,30 @@ OTHER_FUNCTIONS = _listed("exp log ln sin cos tan int")
 """These are never names."""
 CALLED = _listed(
     "sinh cosh tanh cot sec csc arcsin arccos arctan asin acos atan erf sign sgn round trunc pow power mod lg log2 "
-    "log10 log1p expm1 cbrt lim sup det factorial binom binomial heaviside piecewise rational relu diff eq ne"
+    "log10 log1p expm1 cbrt lim sup det factorial binom binomial heaviside piecewise rational relu diff eq ne float"
 )
 """These are not names where a bracket follows."""
 PROSE = _listed(
     "where unless iff implies then xor nor neither either but except assuming suppose since because while until "
     "such that hence thus therefore exists with without frac dfrac tfrac cdot leq geq neq"
 )
-"""These are never names."""
+"""These are names only where nothing but a value can stand."""
 LOOSE_PROSE = _listed(
     "an as at be by eq ge gt ie in is it le lt ne no of on or if so st to we all any are the let per mod div and for "
     "not each every some only also given assume holds always never both over times plus minus divided squared cubed "
     "equals equal than less greater between positive negative nonnegative nonzero real integer odd even approx about "
     "left right from which"
 )
-"""These are not names where they stand beside an operand, as words do in a sentence."""
+"""These are in doubt where they stand beside an operand, as words do in a sentence."""
+NOUNS = _listed("left right real integer positive negative nonnegative nonzero odd even on")
+"""Those of them that may name a parameter even between two operands."""
+LEADING = _listed("minus plus negative let assume given about approx")
+TRAILING = _listed("squared cubed")
+"""Those that are prose with an operand on one side."""
+NEVER_OF_ONE = _listed("power product diff lim sup det eq ne Product Max Min")
+"""Before a bracket with one value in it, these are no functions."""
+NOUNS_TOO = _listed("sign round ceiling sec mod rational")
+"""With a space before the bracket, these may be parameters."""
 RESERVED = frozenset({*KEYWORDS, *OPERATORS, *INFINITE, *NOT_VALUES, *OTHER_FUNCTIONS, *PROSE})
 
 SINGLE_LETTER = re.compile(r"[A-Za-z][0-9]*(?:\s*_\s*(?:\{.*\}|\\.*|[0-9]+|[^\W\d]))?", re.DOTALL)

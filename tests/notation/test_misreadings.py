@@ -56,7 +56,20 @@ def cases(*rows):
         r"\bar{x+y}",
         r"x \text{ units}",
         r"\\frac{a}{b}",
-        "x.5",
+        "2 times x",
+        "minus x",
+        "x squared",
+        "left( x + 1 right)",
+        "frac{a}{b}",
+        "0 otherwise",
+        "undefined",
+        "power(x, 2)",
+        "sign(x - 1)",
+        "float(x/2)",
+        "log_2 (x + 1)",
+        "max_{j} x_j",
+        "p ~ 0.5",
+        "(r-c)^{-}",
         "~0.5",
         "0.333...",
         "x①",
@@ -81,12 +94,55 @@ def test_entries_that_are_refused(entry):
         (r"\frac12 {p+q}", (p + q) / 2),
         (r"p \quad q", p * q),
         ("c(2)^2", 4 * c),
+        ("x.5", x / 2),
+        ("2~x", 2 * x),
+        ("(1 - p)^ - 1", 1 / (1 - p)),
+        ("1e-1*e", sp.Symbol("e") / 10),
     ],
 )
 def test_entries_that_are_kept_with_a_warning(entry, value):
     with pytest.warns(ReadingWarning) as caught:
         assert sp.expand(one(entry).indices[0] - value) == 0
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("word", "forms"),
+    [
+        *((word, ["2 @", "@ x", "@ (1 - x)"]) for word in ("times", "real", "left", "then")),
+        *((word, ["x @ y"]) for word in ("real", "right", "on")),
+        *((word, ["@", "2*@", "2 @", "@ x + (1 - @) y"]) for word in ("then", "frac", "without")),
+        *((word, ["2*@", "@/2"]) for word in ("when", "not")),
+        *((word, ["@ (1 - x)"]) for word in ("power", "sign", "ceiling", "product", "exp_rate", "sum_c")),
+    ],
+)
+def test_a_word_that_may_be_a_parameter_is_one_with_a_warning(word, forms):
+    for form in forms:
+        with pytest.warns(ReadingWarning, match="read as a parameter"):
+            cost = arm(form.replace("@", word)).C1[0]
+        assert cost == arm(form.replace("@", "k")).C1[0].subs(sp.Symbol("k"), sp.Symbol(word))
+        assert arm(form.replace("@", f"`{word}`")).C1[0] == cost
+
+
+@pytest.mark.parametrize(("claim", "assume"), [("2 real > 0", "real > 0"), ("frac^2 < frac", "0 < frac < 1")])
+def test_such_a_word_in_a_relation(claim, assume):
+    with pytest.warns(ReadingWarning, match="read as a parameter"):
+        assert pcl.prove(claim, assume).holds
+
+
+@pytest.mark.parametrize(
+    ("entry", "name"),
+    [
+        (r"\mathrm{on}", "on"),
+        (r"\text{cost of repair}", "costofrepair"),
+        (r"c_\infty", "c_infty"),
+        (r"\tilde{\text{c}}", "ctilde"),
+        ("proﬁt", "profit"),
+        ("max_{1}", "max_1"),
+    ],
+)
+def test_names_that_are_written_in_unusual_ways(entry, name):
+    assert arm(entry).parameters == (sp.Symbol(name),)
 
 
 def test_powers_over_the_states_keep_working():
@@ -214,6 +270,12 @@ def test_a_doubtful_left_side_is_pointed_out():
         "x > 0 y > 0",
         "x < 1  y > 0",
         "x = 0,5",
+        "x > 2 y < 3",
+        "x > 2 integer",
+        "real x > 0",
+        "x > about 5",
+        "x > 0, then -x < 0",
+        "(y_{1} > 0) & ~(x > 0)",
     ],
 )
 def test_assumptions_that_are_refused(assume):
@@ -239,7 +301,9 @@ def test_words_of_logic(claim, assume, domain):
     assert verdict.domain.as_set() == domain.as_set()
 
 
-@pytest.mark.parametrize("text", ["x > 1 wenn y > 1", "x > 1 strictly", "x = 1 y = 2", r"x > y, \quad y > 0"])
+@pytest.mark.parametrize(
+    "text", ["x > 1 wenn y > 1", "x > 1 strictly", "x = 1 y = 2", "x < y z > 0", r"x > y, \quad y > 0"]
+)
 def test_relations_that_are_kept_with_a_warning(text):
     with pytest.warns(ReadingWarning):
         assert pcl.prove(text).holds is False
