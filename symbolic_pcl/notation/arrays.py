@@ -72,8 +72,17 @@ def as_grid(value: Any) -> Grid | None:
     if rows is None:
         return None
     down = value.index if hasattr(value, "iloc") else getattr(value, "_fields", None)
+    down = _row_names(rows) if down is None else down
     across = getattr(value, "columns", None) if len(getattr(value, "shape", ())) == 2 else None
     return Grid(rows, _axis(down), _axis(getattr(getattr(value, "dtype", None), "names", None) or across))
+
+
+def _row_names(rows: Sequence[Any]) -> list[Any] | None:
+    """The names of rows that are Series, as `iterrows` gives them, if they are the labels that those have."""
+    if not rows or not all(map(is_series, rows)):
+        return None
+    names = [row.name for row in rows]
+    return names if len(names) == len(rows[0]) and set(names) == set(rows[0].index) else None
 
 
 def _axis(labels: Any) -> Sequence[Hashable] | None:
@@ -101,7 +110,7 @@ def as_mapping(value: Any) -> Any:
 def flattened(grid: Grid) -> Grid:
     """A single row or column as a vector, which is how MATLAB and spreadsheets hold one."""
     if len(grid.rows) == 1 and len(row := as_list(grid.rows[0]) or ()) > 1:
-        return Grid(row, grid.across)
+        return Grid(row, grid.across or getattr(as_grid(grid.rows[0]), "down", None))
     cells: list[Any] = []
     for item in grid.rows:
         if len(row := as_list(item) or ()) != 1:
@@ -116,6 +125,9 @@ def plain_label(label: Any, depth: int = 0) -> Hashable:
         raise LimitError(f"A label is nested more than {limits.NESTING} deep. Flatten it.")
     if isinstance(label, list) or type(label) is tuple:
         return tuple(plain_label(item, depth + 1) for item in label)
+    if getattr(getattr(label, "dtype", None), "kind", None) in ("M", "m") and getattr(label, "shape", None) == ():
+        coarser = label.astype(label.dtype.kind + "8[us]")  # NumPy gives a time in nanoseconds as a bare number
+        label = coarser if isinstance(label.item(), int) and coarser == label else label
     label = label.item() if getattr(label, "shape", None) in ((), (1,), (1, 1)) and hasattr(label, "item") else label
     try:
         hash(label)

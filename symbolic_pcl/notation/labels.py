@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from enum import Enum
 from typing import Any, TypeAlias
 
 from .. import limits
@@ -26,11 +27,22 @@ def written(label: Hashable) -> str:
     return re.sub(r"[\s'\"]|(?<=\d)\.0+\s*$", "", text).replace("[", "(").replace("]", ")")
 
 
+def _loosely(label: Hashable) -> str:
+    """Without what a container adds: a one-level index's tuple, bytes, an enum's type, round-off, leading zeros."""
+    label = label[0] if isinstance(label, tuple) and len(label) == 1 else label
+    if isinstance(label, bytes | Enum):
+        label = label.name if isinstance(label, Enum) else label.decode(errors="replace")
+    if isinstance(label, float) and not label.is_integer():
+        label = f"{label:.7g}"
+    return re.sub(r"^0+(?=[0-9]+$)", "", written(label).casefold())
+
+
 SPELLINGS: tuple[Callable[[Hashable], Hashable], ...] = (
     lambda label: label,
     str,
     written,
     lambda label: written(label).casefold(),
+    _loosely,
 )
 
 

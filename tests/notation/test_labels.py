@@ -47,6 +47,10 @@ def test_any_order_of_labels_gives_the_same_arm(labels):
     "changes",
     [
         {"P0": frame(P0).to_dict("index")},
+        {"P0": [row for _, row in frame(P0).iterrows()]},
+        {"C0": [series(C0)]},
+        {"C0": series(C0, labels=pd.MultiIndex.from_arrays([STATES]))},
+        {"C0": series(C0, labels=[state.encode() for state in STATES])},
         {"P0": [row for _, row in frame(P0, down=(0, 1, 2)).iterrows()]},
         {"P0": dict(zip(STATES, P0, strict=True))},
         {"P0": frame(P0).rename(str.upper).rename(columns=lambda label: f" {label}")},
@@ -257,3 +261,19 @@ def test_sorting_numbered_labels_beside_plain_data_gives_a_warning():
         labelled = pcl.RestlessBandit(frame, frame, C0=pd.Series([5, 7], [2, 1]), C1=0)
         rising = frame.sort_index().sort_index(axis=1)
         assert labelled == pcl.RestlessBandit(rising, frame, C0=[7, 5], C1=0)
+
+
+DAYS = np.array(["2020-01-01", "2020-01-02", "2020-01-03"], dtype="datetime64[ns]")
+
+
+@pytest.mark.parametrize(
+    ("states", "labels"),
+    [
+        ([0.1, 0.2, 0.3], np.array([0.1, 0.2, 0.3], dtype="float32")),
+        ([0.1, 0.2, 0.3], np.arange(1, 4) * 0.1),
+        ([1, 2, 3], ["01", "02", "03"]),
+        (DAYS, DAYS),
+    ],
+)
+def test_what_a_container_does_to_a_label_makes_no_difference(states, labels):
+    assert arm(states=states, C0=series(C0, labels=labels)) == arm(states=states)
