@@ -14,10 +14,11 @@ from .. import limits
 from ..algebra.names import key, spell
 from ..algebra.roots import exact_root
 from ..errors import InputError, shorten, warn
-from .lexer import CLOSERS, NAMES, STARTS, Token, tokenize
+from .cursor import OVER_RANGE
+from .lexer import BINDERS, CLOSERS, NAMES, STARTS, Token, tokenize
 from .meaning import Node, constant
 from .numerals import from_decimal
-from .products import Products, inverse
+from .products import DOTS, Products, inverse
 from .words import subscripted
 
 ROUND = ("(", "[", r"\{")
@@ -47,7 +48,7 @@ class Atoms(Products):
             return self._bracket()
         if kind in ("infinity", "undefined"):
             return Node(kind, text=self.take().text)
-        if kind not in STARTS - {"Sum", "Product"} and kind not in ("root", "|"):
+        if kind not in STARTS.difference(BINDERS) and kind not in ("root", "|"):
             self.fail("a number, a name or a bracket")
         if kind not in ("frac", "root", "indicator") and not self.scope.general:
             raise self.not_rational({"radical": "sqrt", "|": "abs"}.get(kind, kind))
@@ -109,6 +110,8 @@ class Atoms(Products):
         return self.scope.knows(name) or key(name) in self.variables or self.scope.is_function(subscripted(name)[0])
 
     def _radical(self, sign: str) -> Node:
+        if self.sees("["):
+            raise InputError("a root with a degree is not read. Write it as a power, such as x^(1/3).")
         is_enclosed = self.token.kind in ("(", "{")
         inside = self.enclosed() if is_enclosed else self.argument()
         if sign == "√" and not is_enclosed and self.token.kind in (*STARTS, "^", "/"):
@@ -127,6 +130,8 @@ class Atoms(Products):
             return found
         closer = CLOSERS[self.take().kind]
         found = self.expressions()
+        if self.token.text == ":" or DOTS in found:
+            raise InputError(f"a set or a list with dots is not read as arguments. {OVER_RANGE}")
         self.expect(closer)
         return found
 
@@ -205,11 +210,16 @@ class Atoms(Products):
             if is_called:
                 return Node("call", self.arguments(), name)
             if not scope.is_value(name):
-                raise InputError(f"{spell(name)} is a function. Give its argument, as in {spell(name)}(i).")
+                raise InputError(
+                    f"{spell(name)} is a function. Give its argument, as in {spell(name)}(i)."
+                    + " A power goes after the argument, and a label in the name." * self.sees("^")
+                )
         head, below = subscripted(name)
+        if token.kind == "quoted" and "'" in name:
+            return Node("name", text=name, value=sp.Symbol(spell(name)))
         if token.kind == "quoted" or not below or key(name) in scope.definitions:
             return Node("name", text=name)
-        letters = {key(word) for word in re.findall(r"\\?[^\W\d_]+", below)}
+        letters = {key(word) for word in re.findall(r"\\?[^\W\d_]+'*", below)}
         varies = any(word in self.variables or set(word) <= set(self.variables) for word in letters)
         is_number = re.fullmatch(r"\s*(?:0|[1-9][0-9]*)(?:\s*[,_]\s*[0-9]+)*\s*", below)
         if scope.is_function(head) and (varies or is_number or not scope.is_value(name)):

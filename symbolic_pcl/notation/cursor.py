@@ -12,12 +12,26 @@ from . import words
 from .lexer import CLOSERS, NAMES, SPREAD, Token, is_latex, tokenize
 from .prose import Company
 from .scope import Scope
+from .wrappers import with_limits
 
 GAP = re.compile(r"[&\n$]|\\\\|quad|\\[])]")
 """Spacing that, between two operands, may be meant to part them."""
 WIDE = re.compile(r"quad|\\hfill|\\eqno|\\hspace")
 NUMBERING = re.compile(r"\((?:([A-Z])\.?[0-9]+|[1-9][0-9]*)(?:\.[0-9]+)*([a-z])?\)")
 PUNCTUATION = (".", ",", ";")
+OVER_RANGE = r"Write a maximum over a range as \max_{j = 1, ..., n} f(j)."
+REMEDIES = {
+    **dict.fromkeys((r"\wedge", "∧"), "It means 'and'. For the smaller of two values, write min(a, b)."),
+    **dict.fromkeys((r"\vee", "∨"), "It means 'or'. For the greater of two values, write max(a, b)."),
+    **dict.fromkeys((r"\mod", r"\bmod", r"\pmod"), "For a remainder, write a - b*floor(a/b)."),
+    "%": "Leave out a comment, write 5% as 0.05, and write a remainder as a - b*floor(a/b).",
+    **dict.fromkeys(
+        (r"\underset", r"\overset"), r"It may give the limits of \sum, \prod, \max or \min. Else leave it out."
+    ),
+    **dict.fromkeys((r"\sup", r"\inf", r"\mid", r"\colon"), OVER_RANGE),
+    **dict.fromkeys((r"\notin", r"\not", "∉", r"\setminus"), "Write the condition with !=, < or >."),
+    **dict.fromkeys(("'", r"\prime", r"\partial"), "Write out the derivative or the difference that it stands for."),
+}
 
 
 class Cursor:
@@ -28,7 +42,7 @@ class Cursor:
             raise LimitError(f"it is longer than {limits.EXPRESSION_LENGTH:,} characters. Shorten it.")
         self.text, self.scope, self.stored, self.latex = text, scope, stored, is_latex(text)
         self.variables = [*(key(state.name) for state in scope.states), *variables]
-        self.tokens = tokenize(text, scope, stored)
+        self.tokens = with_limits(tokenize(text, scope, stored))
         self.index = self.depth = 0
         self.has_dots, self.is_spread = any(token.kind == "dots" for token in self.tokens), bool(SPREAD.search(text))
         if not stored:
@@ -71,6 +85,8 @@ class Cursor:
             raise InputError(f"it ends where {expected} should follow. Complete it.")
         if kind == "function" or text.removeprefix("\\") in words.OTHER_FUNCTIONS:
             raise self.not_rational(text.removeprefix("\\"))
+        if remedy := REMEDIES.get("'" if kind == "primes" else text):
+            raise InputError(f"{text} at character {position + 1} is not understood there. {remedy}")
         if kind in ("unknown", "styled"):
             if len(text) > 1:
                 raise InputError(f"the command {text} is not known. Write out what it stands for.")

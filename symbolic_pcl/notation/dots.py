@@ -6,6 +6,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..errors import InputError
+from .extremes import Extreme
 
 
 def fill(kind: type[sp.Sum | sp.Product], head: list[sp.Expr], tail: list[sp.Expr], k: sp.Symbol) -> list[sp.Expr]:
@@ -57,7 +58,7 @@ def _slots(expr: sp.Expr) -> set[sp.Expr]:
 
 def _patterns(last: sp.Expr, k: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Expr, bool]]:
     """What may count in the last term, the term with `k` in its place, and whether that is a plain slot."""
-    if last.has(sp.Sum, sp.Product, sp.Piecewise):
+    if last.has(sp.Sum, sp.Product, sp.Piecewise, Extreme):
         return
     slots = [slot for slot in _slots(last) if not slot.is_number]
     for slot in slots:

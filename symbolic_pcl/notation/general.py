@@ -11,10 +11,10 @@ from ..errors import InputError, shorten
 from .arrays import as_mapping
 from .grammar import Grammar
 from .lexer import NAMES
-from .meaning import Clause, Node, Range, constant
+from .meaning import Clause, Formula, Node, Range, constant
 from .parser import shallow
 from .products import mentions
-from .reading import checked, located, read_value, reading
+from .reading import checked, located, read_formula, read_value, reading
 from .scope import Scope
 from .trees import to_tree
 from .values import Values, definition
@@ -39,7 +39,10 @@ def read_ranges(value: Any, scope: Scope | None = None) -> list[Range]:
         ranges = []
         for name, (low, high) in found.items():
             if low is None:
-                raise InputError(f"{name} has no first value. Write a range such as '0 <= {name} <= n'.")
+                raise InputError(
+                    f"{name} has no first value. Write a range such as '0 <= {name} <= n' or '-n <= {name} <= 0'. For "
+                    f"states that fall without end, count them the other way: let the state be minus {name}."
+                )
             limits = values.value(low, {}), sp.oo if high is None else values.extended(high, {})
             if any(limit.is_number and not (limit.is_Integer or limit == sp.oo) for limit in limits):
                 raise InputError(f"a bound of {name} is not a whole number. Check it.")
@@ -49,16 +52,16 @@ def read_ranges(value: Any, scope: Scope | None = None) -> list[Range]:
         return ranges
 
 
-def read_tuple(value: Any, scope: Scope) -> tuple[sp.Expr, ...]:
+def read_tuple(value: Any, scope: Scope) -> tuple[Formula, ...]:
     """A state with one or more components, as in `T - 1, B`."""
     if not isinstance(value, str):
-        return tuple(read_value(item, scope) for item in (value if isinstance(value, tuple | sp.Tuple) else [value]))
+        return tuple(read_formula(item, scope) for item in (value if isinstance(value, tuple | sp.Tuple) else [value]))
     with reading(value), shallow():
         grammar, values = Grammar(value, scope), Values(scope)
         is_wrapped = grammar.sees("(") and grammar.ahead(grammar.closer() + 1).kind == "end"
         nodes = grammar.arguments() if is_wrapped else grammar.expressions()
         grammar.finish()
-        return tuple(checked(values.formula(values.value, node, {}), scope).value for node in nodes)
+        return tuple(checked(values.formula(values.value, node, {}), scope) for node in nodes)
 
 
 def read_functions(value: Any) -> tuple[str, ...]:

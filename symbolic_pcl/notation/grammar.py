@@ -1,6 +1,6 @@
 """The grammar of conditions, of formulas by cases, and of the limits of sums.
 
-expression = sum ["\\over" sum] ["if" logic ["else" expression]]
+expression = sum [("\\over" | "\\choose") sum] ["if" logic ["else" expression]]
 cases      = "\\begin" row {"\\\\" row} "\\end"
 row        = sum ["&"] ("otherwise" | ["else"] ["if" | "for"] logic)
 logic      = conjunction {"or" conjunction}
@@ -19,7 +19,7 @@ from .cursor import GAP, PUNCTUATION
 from .lexer import CLOSERS, NAMES, OPERAND_ENDS, RELATIONS, STARTS, tokenize
 from .links import bounds, is_number, joined, relation, require_apart, run
 from .meaning import Node, constant
-from .products import DOTS, inverse
+from .products import DOTS, NOUNS, free_names, inverse
 
 INFINITY = Node("infinity", text="oo")
 FIRST_NUMBERS = dict.fromkeys(("N0", "N≥0", "Z≥0"), 0) | dict.fromkeys(
@@ -38,8 +38,9 @@ class Grammar(Atoms):
         rows: list[Node] = []
         while True:
             value = self.sum()
-            if self.skip("over"):
-                value = Node("mul", (value, inverse(self.sum())))
+            if self.sees("over"):
+                is_fraction, below = self.take().text == r"\over", self.sum()
+                value = Node("mul", (value, inverse(below))) if is_fraction else Node("binomial", (value, below))
             if not (self.skip("if") or self.skip(",", "if")):
                 return _by_cases([*rows, Node("else", (value,))]) if rows else value
             rows.append(Node("elif", (value, self.logic())))
@@ -55,7 +56,7 @@ class Grammar(Atoms):
         while not self.skip("finish"):
             if not self.skip("row"):
                 value = self._cell(self.sum)
-                self.skip("&")
+                _ = self.skip("&", ",") or self.skip("&")
                 guard = self._cell(self._guard)
                 rows.append(guard._replace(args=(value, *guard.args)))
                 if self.token.kind not in ("row", "finish"):
@@ -147,8 +148,8 @@ class Grammar(Atoms):
             self.expect(closer)
             return Node("group", (inside,))
         left = self.sum()
-        if self.skip("in"):
-            return self._member(left)
+        if self.sees("in"):
+            return self._member(left, is_word=self.take().text == "in")
         if not self.sees("relation"):
             self.fail("one of < <= > >= = !=")
         links = []
@@ -214,7 +215,7 @@ class Grammar(Atoms):
             self.fail("one set of dots")
         return run(left, items[:cut], items[cut + 1 :])
 
-    def _member(self, left: Node) -> Node:
+    def _member(self, left: Node, is_word: bool) -> Node:
         """`x in (0, 1]` or `i in {0, 1, ..., n}`."""
         opener = self.token.kind
         if re.match(r"\\mathbb\W*[NZR]\b", self.token.text):
@@ -232,6 +233,12 @@ class Grammar(Atoms):
             high = self.sum()
         if self.token.kind not in (")", "]"):
             self.fail("the end of the interval")
+        is_pair = is_word and opener + self.token.kind in ("()", "[]") and free_names(left) & set(self.variables)
+        if is_pair and (opener == "(" or low.value is None or high.value != low.value + 1):
+            raise InputError(
+                "after 'in', the bracket could be an interval or a list of two states. Write inequalities, or a set "
+                "such as {0, 3}."
+            )
         above = relation(low, "<" if opener == "(" else "<=", left)
         below = relation(left, "<" if self.take().kind == ")" else "<=", high)
         return above if high.kind == "infinity" else Node("chain", (above, below))
@@ -258,22 +265,25 @@ class Grammar(Atoms):
             raise InputError(f"it is not clear where {shorten(written)} starts. Write {left.text} >= 0, or >= 1.")
         return relation(left, ">=", constant(first))
 
-    def limits(self) -> tuple[str, Node, Node]:
+    def limits(self, kind: str) -> tuple[str, Node, Node]:
         if not self.scope.general:
-            raise self.not_rational("a sum or product sign")
+            raise self.not_rational("a sum, product, maximum or minimum")
+        noun, sign = NOUNS[kind], kind.lower().removesuffix("uct")
         high = self._upper()
         is_enclosed = self.sees("_", "{") or self.sees("_", "(")
         if not is_enclosed or all(self.ahead(steps).kind not in ("relation", "in") for steps in self.level(2)):
-            raise InputError("a sum or product is unbound. Give its variable and limits, as in \\sum_{j=1}^{n}.")
+            raise InputError(f"a {noun} is unbound. Give its variable and limits, as in \\{sign}_{{j=1}}^{{n}}.")
         self.take()
         closer = CLOSERS[self.take().kind]
         below = self.literal()
+        if self.sees(","):
+            raise InputError(f"a {noun} takes one range. Nest one for each variable, and put a condition in its terms.")
         self.expect(closer)
         high = high or self._upper()
         if high is not None:
             if below.kind != "relation" or below.text not in ("==", ">=") or below.args[0].kind != "name":
-                raise InputError("the limits of a sum are not understood. Write them as in \\sum_{j=1}^{n}.")
-            return below.args[0].text, below.args[1], high
+                raise InputError(f"the limits of a {noun} are not understood. Write them as in \\{sign}_{{j=1}}^{{n}}.")
+            return below.args[0].text, Node("run", below.args[1:]), high
         variable, low, high = self.range(below)
         span = self.scope.span
         if low is None and span is not None:
@@ -281,7 +291,9 @@ class Grammar(Atoms):
         if high is None and (span is None or span[1].is_infinite):
             high = INFINITY
         if low is None or high is None or (below.kind, below.text) == ("relation", "=="):
-            raise InputError(f"the sum over {variable} is unbound at one end. Give both limits, as in \\sum_{{j=1}}^n.")
+            raise InputError(
+                f"the {noun} over {variable} is unbound at one end. Give both limits, as in \\{sign}_{{j=1}}^n."
+            )
         return variable, low, high
 
     def _upper(self) -> Node | None:

@@ -33,7 +33,7 @@ RELATIONS = {
     **_each("= ==", "=="),
     **_each(r"<= ≤ ⩽ ≦ \le \leq \leqslant \leqq", "<="),
     **_each(r">= ≥ ⩾ ≧ \ge \geq \geqslant \geqq", ">="),
-    **_each(r"!= ≠ \ne \neq", "!="),
+    **_each(r"!= ≠ \ne \neq \not=", "!="),
 }
 KINDS = {
     **{character: character for character in "+-*/^_()[]{},;.|!⌊⌋⌈⌉"},
@@ -57,15 +57,17 @@ KINDS = {
     **_each(r"\} \rbrace", r"\}"),
     **_each(r"\vert \lvert \rvert", "|"),
     **dict(zip((r"\lfloor", r"\rfloor", r"\lceil", r"\rceil", r"\lbrack", r"\rbrack"), "⌊⌋⌈⌉[]", strict=True)),
-    **{"\\" + word: word for word in ("min", "max", "over", "star")},
+    **{"\\" + word: word for word in ("min", "max", "over", "star", "underset", "overset")},
+    r"\choose": "over",
     "**": "^",
 }
 CLOSERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", "⌊": "⌋", "⌈": "⌉"}
 NAMES = frozenset({"word", "name", "quoted"})
+BINDERS = ("Sum", "Product", "Max", "Min")
 OPERAND_ENDS = frozenset({"number", "finish", *NAMES, *CLOSERS.values()})
 STARTS = frozenset(
-    {"number", "frac", "binomial", "radical", "indicator", "begin", "Sum", "Product"}
-    | {*NAMES, *CLOSERS, *words.OPERATORS.values()}
+    {"number", "frac", "binomial", "radical", "indicator", "begin"}
+    | {*BINDERS, *NAMES, *CLOSERS, *words.OPERATORS.values()}
 )
 ACCENTS = {"bar": "bar", "overline": "bar", "hat": "hat", "widehat": "hat", "tilde": "tilde", "widetilde": "tilde"}
 
@@ -75,6 +77,7 @@ _COMMAND = rf"\\(?:{'|'.join(sorted([*GREEK_NAMES, *VARIANTS, 'lamda']))})(?![A-
 _LETTER = rf"(?:{_COMMAND}|{_UNICODE}|[A-Za-z])"
 _MARK = r"\\(?:max|min|infty|star|ast|circ|bullet|dagger|perp|top|bot|emptyset|varnothing)(?![a-z])"
 _BELOW = rf"(?: *_ *(?:{_BRACED}|\\(?:mathrm|text) *{_BRACED}|{_MARK}|[0-9]+|{_LETTER}))"
+_PRIMES = r"(?:['′’]|\^ *(?:\\prime(?![a-z])|\{(?: *\\prime){1,9} *\})){1,9}"
 _ROWS = r"(?:[dr]?cases\*?|array|matrix)"
 _TABULATED = r"\{\s*(?:IEEEeqnarray|alignat|alignedat)\*?\s*\}"
 _ALIGNED_END = r"\\end\s*\{\s*aligned\s*\}(?=\s*\\right\s*\.)"
@@ -90,7 +93,7 @@ SPACING = (
 )
 TOKEN = re.compile(
     r"(?P<row>\\\\(?:\[\s*-?[0-9.]+\s*(?:pt|mm|cm|em|ex)\s*\])?|\\cr(?![a-z]))"
-    rf"|(?P<begin>\\begin\s*\{{\s*(?:array\s*\}}\s*{_BRACED}|{_ROWS}\s*\}})|{_ALIGNED})"
+    rf"|(?P<begin>\\begin\s*\{{\s*(?:array\s*\}}\s*{_BRACED}|{_ROWS}\s*\}})|\\(?:cases|matrix)\s*\{{|{_ALIGNED})"
     rf"|(?P<finish>\\end\s*\{{\s*{_ROWS}\s*\}}|{_ALIGNED_END})"
     rf"|(?P<spacing>{SPACING})"
     r"|(?P<indicator>\\math(?:bbm?|bf|ds)\s*(?:\{\s*[1I]\s*\}|1)|𝟙|1(?=\s*_\s*\{))"
@@ -99,7 +102,9 @@ TOKEN = re.compile(
     rf"|(?<![_^])(?<![_^] )(?P<wrapped>\{{\s*(?P<letter>{_LETTER})\s*\}}(?P<under>{_BELOW}))"
     r"|\{\s*(?P<braced>\\(?:sum|prod|min|max))\s*\}"
     r"|(?P<defines>\\(?:stackrel|overset)\s*\{[^=]{0,30}\}\s*\{\s*=\s*\})"
-    r"|(?:(?P<Sum>Σ|\\Sigma|sum)|(?P<Product>Π|\\Pi|prod))(?=\s*_\s*[{(][^{}()]{0,40}(?:[=<>≤≥]|\\[lg]e))"
+    r"|(?:(?P<Sum>Σ|\\Sigma|sum)|(?P<Product>Π|\\Pi|prod)|(?P<Max>max)|(?P<Min>min))"
+    r"(?=\s*_\s*[{(][^{}()]{0,40}(?:[=<>≤≥∈]|\\[lg]e|\\in(?![a-z])))"
+    rf"|(?P<primes>(?P<strokes>{_PRIMES})(?P<lower>{_BELOW})?)"
     rf"|(?P<accented>\\(?P<accent>{'|'.join(ACCENTS)})\s*(?P<base>{_BRACED}|{_LETTER})(?P<below>{_BELOW})?)"
     rf"|(?P<upright>(?:\\(?:mathrm|mathit|text(?:rm|it|normal)?|mbox|operatorname\*?)\s*(?P<inside>{_BRACED})"
     rf"|\{{\s*\\rm(?![a-z])(?P<roman>[^{{}}]*)\}})(?P<tail>{_BELOW})?)"
@@ -107,7 +112,7 @@ TOKEN = re.compile(
     rf"|(?P<raised>(?P<head>{_LETTER}) *(?P<above>\^ *(?:{_BRACED}|[0-9]|{_LETTER}))(?P<after>{_BELOW}))"
     rf"|(?P<name>{_COMMAND}{_BELOW}?)"
     rf"|(?P<word>(?:{_UNICODE}[0-9]*|[A-Za-z][A-Za-z0-9]*)(?:_[A-Za-z0-9]+|{_BELOW})*)"
-    r"|(?P<other>\\[A-Za-z]+|\*\*|[<>=!:]=|\\[{}]|\.\.\.?|\. \. \.|.)",
+    r"|(?P<other>\\not ?=|\\[A-Za-z]+|\*\*|[<>=!:]=|\\[{}]|\.\.\.?|\. \. \.|.)",
     re.DOTALL,
 )
 SWALLOWED = re.compile("[\a\b\f\v][a-z]+|(\t(heta|au|imes|frac|ext|ilde|ag)|\n(u|eq?)|\r(ho|ight|floor))(?![a-z])")
@@ -155,8 +160,16 @@ def tokenize(text: str, scope: Scope, stored: bool = False) -> list[Token]:
         )
     tokens: list[Token] = []
     parted: list[bool] = []  # for each open environment, whether its row has had its `&`
+    braces: list[str] = []  # for each open brace, what its closer is: that of plain TeX's \cases{ ends the rows
     space = ""
     for kind, piece, position, _ in _scan(text := normalize(text), scope, stored):
+        if kind in ("{", "begin") and piece.endswith("{"):
+            braces.append("}" if kind == "{" else "finish")
+        elif kind == "}" and braces:
+            kind = braces.pop()
+        if kind == "primes" and tokens and tokens[-1].kind in ("word", "name"):
+            tokens[-1], space = tokens[-1]._replace(text=_primed(tokens[-1].text, piece, scope)), ""
+            continue
         if kind == "&" and parted and not parted[-1] and tokens[-1].kind not in ("begin", "row"):
             parted[-1] = True
         elif kind == "row" and parted:
@@ -172,6 +185,12 @@ def tokenize(text: str, scope: Scope, stored: bool = False) -> list[Token]:
         tokens.append(Token(kind, piece, position, space))
         space = ""
     return [*tokens, Token("end", "", len(text), space)]
+
+
+def _primed(name: str, primes: str, scope: Scope) -> str:
+    """A name with primes, which stand before its subscript: `c_1'` and `c'_1` are typeset alike."""
+    head, below = words.subscripted(name)
+    return name + primes if not below or scope.knows(name + primes) else f"{head}{primes}_{{{below}}}"
 
 
 def _is_padding(tokens: list[Token]) -> bool:
@@ -217,8 +236,10 @@ def _scan(text: str, scope: Scope, stored: bool) -> Iterator[Token]:
             continue
         elif kind == "word":
             kind = _word_kind(piece, text[position : position + 8].lstrip().startswith(("(", r"\left")), scope, stored)
-        elif piece in RELATIONS:
-            kind = "relation"
+        elif kind == "primes":
+            piece = "'" * len(re.findall("['′’]|prime", match["strokes"])) + (match["lower"] or "").strip()
+        elif piece.replace(" ", "") in RELATIONS:
+            kind, piece = "relation", piece.replace(" ", "")
         elif kind == "other":
             kind = "&" if piece == "&" else KINDS.get(piece.replace(" ", ""), "unknown")
         yield Token(kind, piece, start)

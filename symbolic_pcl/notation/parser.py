@@ -45,6 +45,7 @@ class Parser:
         grammar = Statements(self._text, self._scope, stored=self._stored)
         with shallow():
             node = grammar.logic()
+            grammar.every_state()
             grammar.ending()
             return node
 

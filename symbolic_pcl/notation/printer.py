@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from ..algebra.exact import fmpz
 from ..algebra.names import key
+from .extremes import Extreme
 from .ordering import Numeral, chains, counted_terms, ordered_terms, split_fraction
 from .words import quoted
 
@@ -94,16 +95,20 @@ class TextPrinter:
         if expr.func in CALLS:
             return self.builtin(CALLS[expr.func], sorted(expr.args, key=lambda arg: (arg.is_number, arg.is_Atom)))
         if isinstance(expr, sp.Sum | sp.Product):
-            *inner, (variable, low, high) = expr.limits
-            before, self.bound = self.bound, {*self.bound, variable}
+            *inner, outer = expr.limits
             body = expr.func(expr.function, *inner) if inner else expr.function
-            name = "sum" if isinstance(expr, sp.Sum) else "prod"
-            text = self.repeated(name, body, self(variable), self.counted(low), self.counted(high))
-            self.bound = before
-            return text
+            return self._binding("sum" if isinstance(expr, sp.Sum) else "prod", body, *outer)
+        if isinstance(expr, Extreme):
+            return self.bracket(self._binding(expr.word, *expr.args))
         if isinstance(expr, sp.Piecewise):
             return self.cases([(self.operand(value), None if c == sp.true else self(c)) for value, c in expr.args])
         return self.word("undefined") if expr in (sp.nan, sp.zoo) else self.other(expr)
+
+    def _binding(self, name: str, body: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> str:
+        before, self.bound = self.bound, {*self.bound, variable}
+        text = self.repeated(name, body, self(variable), self.counted(low), self.counted(high))
+        self.bound = before
+        return text
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
         if exponent == sp.S.Half:
@@ -194,6 +199,8 @@ class TextPrinter:
         return self.call(name, [self.operand(argument) for argument in arguments])
 
     def repeated(self, name: str, body: sp.Expr, variable: str, low: str, high: str) -> str:
+        if name in ("min", "max"):  # whose commas part values
+            return f"{name}_{{{variable} = {low}..{high}}} {self.bracket(self(body))}"
         return self.call(name, [self.operand(body), variable, low, high])
 
     def cases(self, rows: list[tuple[str, str | None]]) -> str:

@@ -2,7 +2,7 @@
 
 sum     = product {("+" | "-") product}
 product = signs factor {["*" | "/"] signs factor}
-factor  = atom ["!"] ["^" [sign] factor | "^+"] | ("\\sum" | "\\prod") limits product | "..."
+factor  = atom ["!"] ["^" [sign] factor | "^+"] | ("\\sum" | "\\prod" | "\\max" | "\\min") limits product | "..."
 """
 
 import abc
@@ -11,11 +11,11 @@ import re
 from ..algebra.names import key
 from ..errors import InputError, shorten, warn
 from .cursor import GAP, WIDE, Cursor
-from .lexer import NAMES, STARTS
+from .lexer import BINDERS, NAMES, STARTS
 from .meaning import Node, constant
 from .words import is_letter
 
-BINDERS = ("Sum", "Product")
+NOUNS = dict(zip(BINDERS, ("sum", "product", "maximum", "minimum"), strict=True))
 DOTS = Node("dots")
 
 
@@ -38,11 +38,17 @@ def _require_bound(terms: list[Node]) -> None:
         while last.kind in ("mul", *BINDERS) or (last.kind == "pow" and last.args[0].kind in BINDERS):
             if last.kind in BINDERS and key(last.text) in later:
                 raise InputError(
-                    f"{last.text} is unbound after the first term of its sum or product. Put brackets around all "
-                    "that is summed, or use another letter."
+                    f"{last.text} is unbound after the first term of its {NOUNS[last.kind]}. Put brackets around all "
+                    "of its terms, or use another letter."
                 )
             last = last.args[-1 if last.kind == "mul" else 0]
         later |= free_names(term)
+
+
+def _is_positive(node: Node) -> bool:
+    """Whether it is a positive numeral or a power of one, which has the same effect inside a maximum and outside."""
+    number = node.args[0] if node.kind == "pow" else node
+    return number.value is not None and number.kind == "number" and bool(number.value > 0)
 
 
 def times(factors: list[Node]) -> Node:
@@ -64,8 +70,8 @@ class Products(Cursor, abc.ABC):
     def atom(self) -> Node: ...
 
     @abc.abstractmethod
-    def limits(self) -> tuple[str, Node, Node]:
-        """The variable of a sum or product, and its first and last value."""
+    def limits(self, kind: str) -> tuple[str, Node, Node]:
+        """The variable of a sum or the like, and its first and last value. The first is a `run` if it is whole."""
 
     def sum(self) -> Node:
         terms = [self.product()]
@@ -114,6 +120,8 @@ class Products(Cursor, abc.ABC):
     def _signs(self) -> list[Node]:
         negative = False
         while self.token.kind in ("+", "-"):
+            if self.sees("-", "-") and "\\\\" in self.ahead().space:
+                raise InputError("a minus ends one line and begins the next, so it may be one sign or two. Write one.")
             negative ^= self.take().kind == "-"
         return [constant(-1)] * negative
 
@@ -154,15 +162,24 @@ class Products(Cursor, abc.ABC):
             self.fail("an operator")
         if is_dotted:
             warn(f"In {shorten(self.text)!r}, {token.text} is read as the factor 0{token.text}. If it is one, write *.")
-        is_bracket = token.kind in ("(", "[", r"\{")
+        is_named = before.kind == "name" and last.kind in NAMES
+        is_braced = is_named and self.sees("{", "(") and self.ahead(self.closer() - 1).kind == ")"  # as SymPy prints
+        is_bracket = is_braced or token.kind in ("(", "[", r"\{")
         start, factor = self.index, self.power()
         numerals = [token.kind for token in self.tokens[start : self.index] if token.kind not in ("{", "}")]
         if before.kind == last.kind == "number" and last.text.isdigit() and numerals == ["frac", "number", "number"]:
             raise InputError("a mixed number could be a sum or a product. Write it as one fraction, such as 3/2.")
+        if is_named and key(before.text) == "Delta" and factor.kind == "call" and not self.scope.knows("Delta"):
+            if self.scope.closed:
+                raise InputError(
+                    f"a difference of {factor.text} could be forward or backward. Write out its two terms."
+                )
+            warn(
+                f"In {shorten(self.text)!r}, Delta is read as a factor, and not as a difference. If it is one, write *."
+            )
         if not is_bracket:
             return factor
-        is_named = before.kind == "name" and last.kind in NAMES
-        if self.index - start == 3:
+        if self.index - start == 3 or (is_named and len(numerals) == 3 and numerals[::2] == ["(", ")"]):
             if is_named and self.scope.general:
                 raise InputError(undeclared(before.text))
             raise InputError(
@@ -174,6 +191,12 @@ class Products(Cursor, abc.ABC):
         if is_named and self.scope.general and key(before.text) not in self.variables and r"\," not in token.space:
             if self.scope.closed and is_letter(before.text) and not self.scope.knows(before.text):
                 raise InputError(undeclared(before.text))
+            inside = factor
+            while inside.kind == "group":
+                inside = inside.args[0]
+            is_needless = factor.kind == "group" and inside.kind != "add"
+            if is_needless and not self.scope.closed and free_names(inside) & set(self.variables):
+                warn(f"In {shorten(self.text)!r}, {before.text}(...) is read as a product. If it is one, write *.")
             if factor.kind == "pow":
                 return Node("pow", (Node("beside", factor.args[:1], before.text), factor.args[1]))
             return Node("beside", (factor,), before.text)
@@ -183,21 +206,30 @@ class Products(Cursor, abc.ABC):
         """A sum or product, whose body is the rest of the term."""
         kind = self.take().kind
         with self.deeper():
-            name, low, high = self.limits()
+            name, low, high = self.limits(kind)
             if self.token.kind in ("+", "-"):
-                self.fail("what is summed, in brackets if it has a sign,")
+                self.fail(f"the term of the {NOUNS[kind]}, in brackets if it has a sign,")
             self.variables.append(key(name))
             body = self._factors()
             self.variables.pop()
         last = body[-1].args[0] if body[-1].kind == "pow" else body[-1]
         is_apart = len(body) > 1 and not mentions(body[-1], name)
-        after = [body.pop()] if is_apart and last.kind in BINDERS and not divided else []
-        if (kind == "Product" or divided) and len(body) > 1 and not mentions(body[-1], name):
+        after = [body.pop()] if is_apart and last.kind in BINDERS and kind in ("Sum", "Product") and not divided else []
+        doubtful = [f for f in body if kind in ("Sum", "Product") or divided or not _is_positive(f)]
+        if (kind != "Sum" or divided) and len(doubtful) > 1 and not mentions(doubtful[-1], name):
             raise InputError(
-                f"the last factor has no {name}, so it may or may not belong to the {kind.lower()}. Add brackets."
+                f"the last factor has no {name}, so it may or may not belong to the {NOUNS[kind]}. Add brackets."
             )
+        if kind in ("Max", "Min") and low.kind != "run" and not self._counts(name, times(body)):
+            raise InputError(f"{name} could be real or whole in the {NOUNS[kind]}. If whole, write {name} = 1, ..., n.")
         node = Node(kind, (times(body), low, high), name)
         return [inverse(node) if divided else node, *after]
+
+    def _counts(self, name: str, node: Node) -> bool:
+        """Whether a variable stands where only a whole number can."""
+        is_whole = node.kind in ("factorial", "binomial") or (node.kind == "call" and self.scope.declared(node.text))
+        whole = node.args if is_whole else node.args[1:] if node.kind in ("Sum", "Product") else ()
+        return any(mentions(arg, name) for arg in whole) or any(self._counts(name, arg) for arg in node.args)
 
     def power(self) -> Node:
         with self.deeper():
@@ -227,6 +259,9 @@ class Products(Cursor, abc.ABC):
             exponent = times([*self._signs(), self.power()])
             if self.tokens[self.index - 1].kind == "!":
                 raise InputError("in a^b!, the factorial could be of the exponent or of the power. Add brackets.")
+            is_new = self.scope.general and not (self.scope.closed or self.scope.knows("e") or "e" in self.variables)
+            if is_caret and is_new and base == Node("name", text="e") and free_names(exponent):
+                warn(f"In {shorten(self.text)!r}, e is read as a parameter, and not as Euler's number. Rename it.")
             return Node("pow", (base, exponent))
 
     def _refuse_negative_part(self, is_enclosed: bool) -> None:
@@ -263,6 +298,11 @@ class Products(Cursor, abc.ABC):
 
 def undeclared(name: str) -> str:
     name = shorten(name)
+    if "'" in name:
+        return (
+            f"the prime of {name} may mark a derivative, a difference or another quantity. Write out what it stands "
+            f"for, or define {name} in `where`. For a new parameter, write `{name}` in backticks."
+        )
     return (
         f"{name} is not a declared function, so {name}(...) could be a product or the value of a sequence. "
         f"Name it in `functions` or define it in `where`; for a product, write {name}*(...) or \\cdot."

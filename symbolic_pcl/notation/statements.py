@@ -8,6 +8,7 @@ import re
 from typing import NamedTuple, NoReturn
 
 from .. import limits
+from ..algebra.names import key
 from ..errors import InputError, shorten, warn
 from .cursor import WIDE
 from .grammar import Grammar
@@ -43,7 +44,7 @@ class Statements(Grammar):
         name = self.take()
         head, below = subscripted(name.text)
         is_word = name.kind == "word" and not (is_letter(head.removeprefix("var")) or head in ("index", "Index"))
-        if name.kind not in (*NAMES, "styled") or is_word:
+        if name.kind not in (*NAMES, "styled") or is_word or "'" in head:
             self._refuse(equals)
         while self.token.kind in ("^", "*", "_"):
             if (mark := self.take()).kind != "*":
@@ -122,6 +123,19 @@ class Statements(Grammar):
         if self.sees("relation") or self.sees("defines") or lines >= len(sides):
             raise InputError("it is a relation with more than two sides. Give one formula for the index.")
         return formula, self.trailer()
+
+    def every_state(self) -> None:
+        """Take a `for all i` or `for i >= 0` after an assumption, which says what is understood anyway."""
+        if not (self.sees("for") or (self.sees(",", "for") and self.skip(","))):
+            return
+        condition, first = self.condition(), self.scope.span and constant(self.scope.span[0])
+        is_state = condition.kind == "relation" and key(condition.args[0].text) in self.variables
+        if is_state and (condition.text, condition.args[1]) in (("==", condition.args[0]), (">=", first)):
+            return
+        remedy = "Join relations with 'and'"
+        if self.variables:
+            remedy = "It holds in every state: to leave out the first, shift it, as in f(i + 1) > 0"
+        raise InputError(f"an assumption cannot have a condition of its own. {remedy}.")
 
     def trailer(self) -> Node | None:
         conditions = []

@@ -4,6 +4,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..errors import InputError, shorten
+from .extremes import Extreme
 from .meaning import Node, constant
 from .numerals import from_sympy_float
 
@@ -39,6 +40,9 @@ def to_tree(expr: sp.Basic) -> Node:
         for variable, low, high in expr.limits:
             node = Node(type(expr).__name__, (node, to_tree(low), to_tree(high)), variable.name)
         return node
+    if isinstance(expr, Extreme):
+        body, variable, low, high = expr.args
+        return Node(expr.word.title(), (to_tree(body), to_tree(low), to_tree(high)), variable.name)
     if isinstance(expr, sp.Rel):
         return Node("relation", tuple(map(to_tree, expr.args)), expr.rel_op)
     if isinstance(expr, AppliedUndef):

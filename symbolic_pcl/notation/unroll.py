@@ -16,6 +16,7 @@ from .. import limits
 from ..algebra.forms import is_rational
 from ..algebra.rings import is_zero
 from ..errors import InputError, LimitError, shorten
+from .extremes import Extreme
 from .series import Unclosed, eventual_sign, geometric_tail
 from .size import measure, measure_power
 
@@ -139,6 +140,8 @@ class Unroller:
             return self._cases(expr, values)
         if isinstance(expr, sp.Sum | sp.Product):
             return self._repeated(expr, values)
+        if isinstance(expr, Extreme):
+            return self._over_range(expr, values)
         parts = [self._value(arg, values) for arg in expr.args]
         if expr.is_Add or expr.is_Mul:
             return _combined(expr.func, parts)
@@ -171,13 +174,25 @@ class Unroller:
             measure_power(_skeleton(base), sp.Integer(exponent.p))
         return sp.Pow(base, exponent)
 
-    def _extreme(self, kind: type[sp.Expr], parts: list[sp.Expr]) -> sp.Expr:
+    def _extreme(self, kind: type[sp.Expr], parts: Iterable[sp.Expr]) -> sp.Expr:
         kept: list[sp.Expr] = []
         for part in parts:
             signs = [self._sign(part - other if kind is sp.Max else other - part) for other in kept]
             if all(sign is None or sign > 0 for sign in signs):
                 kept = [*(other for other, sign in zip(kept, signs, strict=True) if sign is None), part]
+            if len(kept) > limits.allowed(limits.ROWS):
+                raise LimitError(f"a maximum or minimum is of more than {limits.ROWS} formulas. Use fewer.")
         return kept[0] if len(kept) == 1 else kind(*kept, evaluate=False)
+
+    def _over_range(self, expr: Extreme, values: Values) -> sp.Expr:
+        body, k, low, high = expr.args
+        low, high = self._value(low, values), high if high is sp.oo else self._value(high, values)
+        if high is sp.oo or low.has(*self._tails) or high.has(*self._tails):
+            raise Unclosed(f"a {expr.word}imum of infinitely many values has no closed form that is known here")
+        span = range(whole(low, f"the first value of {k}"), whole(high, f"the last value of {k}") + 1)
+        if not span:
+            raise NoCase(f"its {expr.word}imum over {k} is of no values. Give that state a case of its own.")
+        return self._extreme(expr.of_values, self._terms(body, k, span, values))
 
     def _cases(self, expr: sp.Piecewise, values: Values) -> sp.Expr:
         """Where the parameters choose the case, one without a value is `zoo`, and one that is left open `nan`."""

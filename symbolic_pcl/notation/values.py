@@ -11,9 +11,11 @@ from .. import limits
 from ..algebra.names import key, spell
 from ..errors import InputError, LimitError
 from .dots import fill
+from .extremes import Maximum, Minimum
+from .lexer import BINDERS
 from .logic import NEGATED, compare, disjoint, piecewise
 from .meaning import Clause, Formula, Node, infinity, is_vacuous
-from .products import DOTS, undeclared
+from .products import DOTS, NOUNS, undeclared
 from .scope import Scope
 from .size import guard_digits, guard_power
 from .statements import Statements
@@ -70,10 +72,10 @@ class Values:
             return self.value(args[0], names)
         if kind in ("infinity", "undefined"):
             raise InputError(f"{node.text} is not a finite number. Give a number or a formula.")
-        if kind not in (*FUNCTIONS, "sqrt", "factorial", "binomial", "Sum", "Product"):
+        if kind not in (*FUNCTIONS, "sqrt", "factorial", "binomial", *BINDERS):
             raise InputError("it has dots or a condition where a value should be. Write the formula in full.")
         self._require_general("the positive part, or max," if kind == "max" else kind)
-        if kind in ("Sum", "Product"):
+        if kind in BINDERS:
             return self._series(node, names)
         values = [self.value(arg, names) for arg in args]
         if kind == "sqrt":
@@ -104,6 +106,8 @@ class Values:
         if name in self.scope.definitions:
             return self._call(name, ())
         if self.scope.find(node.text) is None:
+            if "'" in name and node.value is None:
+                raise InputError(undeclared(spell(name)))
             self._new.add(name)
             self._require_bound(name)
         return self.scope.resolve(node.text if node.value is None else node.value)
@@ -185,12 +189,14 @@ class Values:
         self._require_bound(key(node.text))
         low, high = self.value(node.args[1], names), self.extended(node.args[2], names)
         if any(limit.is_number and not (limit.is_Integer or limit == sp.oo) for limit in (low, high)):
-            raise InputError(f"a limit of the {node.kind.lower()} over {node.text} is not a whole number. Check it.")
+            raise InputError(f"a limit of the {NOUNS[node.kind]} over {node.text} is not a whole number. Check it.")
         variable = self._fresh(node.text, {symbol.name for symbol in self._variables(names)})
         self._bound.append(variable)
         body, divisors = self.formula(self.value, node.args[0], {**names, key(node.text): variable})
         self._bound.pop()
         self.divisors += [sp.Product(divisor, (variable, low, high)) for divisor in divisors]
+        if node.kind in ("Max", "Min"):
+            return (Maximum if node.kind == "Max" else Minimum)(body, variable, low, high)
         return (sp.Sum if node.kind == "Sum" else sp.Product)(body, (variable, low, high))
 
     @contextlib.contextmanager

@@ -1,8 +1,8 @@
-"""Arrays and braces that only lay out an equation."""
+"""Arrays, braces and commands that only lay out an equation."""
 
 from collections.abc import Iterator
 
-from .lexer import Token
+from .lexer import BINDERS, Token
 
 OPENERS, ENDERS = ("{", "begin"), ("}", "finish")
 
@@ -23,6 +23,34 @@ def _inside(tokens: list[Token], opener: str) -> list[Token] | None:
         return None
     is_fraction = any(token.kind == "over" and is_outside for token, is_outside in _outermost(tokens[1:-1]))
     return None if is_fraction else tokens[1:-1]
+
+
+def _group_end(tokens: list[Token], start: int) -> int:
+    """Where the token or the braces that stand at `start` end."""
+    depth = 0
+    for i in range(start, len(tokens) - 1):
+        depth += (tokens[i].kind == "{") - (tokens[i].kind == "}")
+        if depth <= 0:
+            return i + 1
+    return len(tokens) - 1
+
+
+def with_limits(tokens: list[Token]) -> list[Token]:
+    """`\\underset{a}{\\max}` as `\\max_{a}`, and so for sums and `\\overset`. Such a max binds a variable."""
+    tokens = list(tokens)
+    for i in reversed(range(len(tokens) - 1)):
+        token = tokens[i]
+        if token.kind in ("min", "max") and tokens[i + 1].kind in ("_", "^"):
+            tokens[i] = token._replace(kind=token.kind.title())
+        elif token.kind in ("underset", "overset"):
+            end = _group_end(tokens, middle := _group_end(tokens, i + 1))
+            sign, *marks = _inside(tokens[middle:end], "{") or tokens[middle:end] or [token]
+            is_alone = not marks or (marks[0].kind in ("_", "^") and _group_end([*marks, token], 1) == len(marks))
+            if sign.kind.title() in BINDERS and is_alone:
+                mark = token._replace(kind="_" if token.kind == "underset" else "^", space="")
+                sign = sign._replace(kind=sign.kind.title(), space=token.space)
+                tokens[i:end] = [sign, mark, *tokens[i + 1 : middle], *marks]
+    return tokens
 
 
 def unwrapped(tokens: list[Token]) -> list[Token]:

@@ -2,25 +2,29 @@
 
 import contextlib
 import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import sympy as sp
 
 from .. import limits
 from ..algebra.forms import is_rational
+from ..algebra.rings import is_zero
 from ..budget import Exhausted, time_limit
-from ..errors import LimitError
+from ..errors import InputError, LimitError
 from ..notation.meaning import Relation
 from ..notation.reading import located
-from ..notation.unroll import Crowded
+from ..notation.size import measure
+from ..notation.unroll import Crowded, Undefined, Unroller, Values
 from ..signs.conditions import NONPOSITIVE, POSITIVE, Constraint
 from ..signs.convergence import require_convergence
 from .arms import blame, instances, is_empty, requirements, rough_domain
-from .data import Rules
+from .data import Move, Rules
 from .ranges import Extent, State, extents, require_sizes
 from .rows import Rows, Undetermined
 
-SIZES, STATES, SECONDS = 5, 12, 1.0
+SIZES, STATES, SECONDS, DEGREE = 5, 12, 1.0, 6
 FAR = (10, 100, 10**6)
 
 
@@ -80,17 +84,77 @@ def check_large_sizes(rules: Rules) -> None:
 
 
 def _check_far(rows: Rows) -> None:
-    found: list[State] = [()]
-    for _ in rows.rules.components:
-        found = [(*state, x) for state in found[:STATES] for x in _spread(*rows.extent.bounds(state))]
-    for state in found:
+    for state in _far(rows.extent):
         with contextlib.suppress(Undetermined, LimitError):
             rows(state)
 
 
-def _spread(low: int, high: int | None) -> list[int]:
-    chosen = {low, low + 1, *(low + far for far in FAR), *(() if high is None else (high - 1, high))}
+def _far(extent: Extent, more: Sequence[int] = ()) -> list[State]:
+    found: list[State] = [()]
+    for _ in extent.rules.components:
+        found = [(*state, x) for state in found[:STATES] for x in _spread(*extent.bounds(state), more)]
+    return found
+
+
+def _spread(low: int, high: int | None, more: Sequence[int]) -> list[int]:
+    chosen = {low, low + 1, *more, *(low + far for far in FAR), *(() if high is None else (high - 1, high))}
     return sorted(x for x in chosen if low <= x and (high is None or x <= high))
+
+
+class Cancelled(NamedTuple):
+    """What a rule divides by as it is written, though its value no longer shows it, as in i^2/i.
+
+    `chance_of` is the move, if the rule is a chance. `target_of` is the move, if the rule is a next state.
+    """
+
+    place: str
+    divisor: sp.Expr
+    chance_of: Move | None = None
+    target_of: Move | None = None
+
+
+def require_values(rules: Rules, cancelled: Sequence[Cancelled]) -> None:
+    """Raise for a state in which such a divisor is zero. Beside the usual ones, those at its own roots are tried."""
+    for place, divisor, chance_of, target_of in dict.fromkeys(cancelled):
+        for rows, state in _suspects(rules, divisor):
+            values = rows.extent.at(state)
+            if not _vanishes(divisor, values) or (target_of and _vanishes(target_of.chance, values)):
+                continue
+            if chance_of is None or rows.needs_chance(chance_of, state):
+                raise InputError(
+                    f"{place}, at {rows.extent.place(state)}: it divides by zero. Give that state a case of its own."
+                )
+
+
+def _suspects(rules: Rules, divisor: sp.Expr) -> Iterator[tuple[Rows, State]]:
+    sizes = sorted({*FAR[:2], *(root + step for root in _roots(divisor) for step in (0, 1) if root >= 0)})
+    larger = [Extent(rules, dict.fromkeys(rules.sizes, sp.Integer(size)), {}) for size in sizes if rules.sizes]
+    for extent in (*itertools.islice(extents(rules), SIZES), *(e for e in larger if e.objection() is None)):
+        rows, roots = Rows(extent.uncapped), _roots(divisor, extent.values)
+        states = dict.fromkeys([*rows.extent.first(STATES), *_far(rows.extent, roots)])
+        yield from ((rows, state) for state in states if max(state) < FAR[1] or max(state) in roots)
+
+
+def _roots(divisor: sp.Expr, values: Values | None = None) -> list[int]:
+    """The whole numbers at which a part of it that is a small polynomial in one name is zero."""
+    found: set[int] = set()
+    for part in (part.xreplace(values or {}) for part in divisor.atoms(sp.Add) if is_rational(part)):
+        with contextlib.suppress(InputError):
+            if len(part.free_symbols) == 1 and part.is_polynomial() and measure(part)[0].degree <= DEGREE:
+                found |= {int(root) for root in sp.Poly(part).ground_roots() if root.is_Integer}
+    return sorted(found)
+
+
+def _vanishes(expr: sp.Expr, values: Values) -> bool:
+    """Whether it is zero whatever the parameters, or has no value. Other faults are for the rule itself to show."""
+    try:
+        value = Unroller(states=limits.STATES)(expr, values)
+        if not is_rational(value):
+            return False
+        measure(value)
+    except InputError as error:
+        return isinstance(error, Undefined)
+    return is_zero(value)
 
 
 def _check_domain(extent: Extent) -> dict[Constraint, str]:

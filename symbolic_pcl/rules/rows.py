@@ -14,6 +14,7 @@ from ..notation.reading import located
 from ..notation.size import measure
 from ..notation.unroll import Terms, Unroller, Values, term, whole
 from ..signs.conditions import POSITIVE, Constraint
+from .data import Move
 from .ranges import Extent, State
 
 
@@ -63,17 +64,20 @@ class Rows:
         self.applied[value := self._terms(name, arguments)] = name, arguments
         return value
 
-    def value(self, expr: sp.Expr, values: Values, place: str) -> sp.Expr:
-        """An entry, as a rational function."""
+    def value(self, expr: sp.Expr, values: Values, place: str, sign: int = 1) -> sp.Expr:
+        """An entry, as a rational function. The user wrote it with this `sign`."""
         with located(place):
             value = self._unroller(expr, values)
             if not is_rational(value):
+                shown = shorten(to_text(sign * value))
                 if names := sorted(symbol.name for symbol in _deciding(value)):
+                    remedy = "use a new parameter in its place"
+                    if value.has(sp.Min, sp.Max, sp.Abs, sp.Piecewise):
+                        remedy = "make a model for each case: write that case's formula, and its condition in `assume`"
                     raise Undetermined(
-                        f"{shorten(to_text(value))} is not a rational function of the parameters. Give {names[0]} a "
-                        "value, or use a new parameter in its place."
+                        f"{shown} is not a rational function of the parameters. Give {names[0]} a value, or {remedy}."
                     )
-                raise InputError(f"{shorten(to_text(value))} is not rational. Use a parameter, or a fraction near it.")
+                raise InputError(f"{shown} is not rational. Use a parameter, or a fraction near it.")
             if expr.has(sp.Sum):
                 measure(value)
         for ratio in self._unroller.ratios:
@@ -85,10 +89,10 @@ class Rows:
 
     def __call__(self, state: State) -> Row:
         rules, values, at = self.rules, self.extent.at(state), self.extent.place(state)
-        letter = "R" if rules.rewards else "C"
+        letter, sign = ("R", -1) if rules.rewards else ("C", 1)
         return Row(
             tuple(self._moves(action, state) for action in (0, 1)),
-            tuple(self.value(cost, values, f"{letter}{a}, at {at}") for a, cost in enumerate(rules.costs)),
+            tuple(self.value(cost, values, f"{letter}{a}, at {at}", sign) for a, cost in enumerate(rules.costs)),
             tuple(
                 self.value(work, values, f"{name}, at {at}")
                 for name, work in zip(("theta_passive", "theta"), rules.work, strict=True)
@@ -113,6 +117,14 @@ class Rows:
             elif target not in self.extent.uncapped and (unused := _if_any(move.chance, values)) != 0:
                 self.lost.setdefault(text, state)
                 self.unused.add(unused)
+
+    def needs_chance(self, move: Move, state: State) -> bool:
+        """Whether a move's chance is looked at in this state."""
+        try:
+            target = tuple(whole(Unroller()(part, self.extent.at(state)), "the next state") for part in move.target)
+        except InputError:
+            return True
+        return target in self.extent
 
     def _moves(self, action: int, state: State) -> dict[State, sp.Expr]:
         continuous = self.rules.continuous

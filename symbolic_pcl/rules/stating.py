@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..algebra.forms import is_rational
 from ..algebra.names import key, sort_symbols
@@ -12,13 +13,14 @@ from ..arguments import Assignment, Condition, Value
 from ..errors import InputError, shorten
 from ..notation.arrays import as_mapping
 from ..notation.general import define, read_functions, read_ranges, read_tuple
-from ..notation.meaning import Relation
+from ..notation.meaning import Formula, Relation
 from ..notation.numerals import TOLERANCE
 from ..notation.printer import to_text
 from ..notation.reading import divisors, located, read_formula, read_relations, read_value, symbols_in
 from ..notation.scope import Scope
 from ..notation.unexpanded import if_possible, unexpanded
 from ..signs.conditions import Constraint
+from .checks import Cancelled, require_values
 from .data import Component, Move, Rules
 
 Moves: TypeAlias = Mapping[Any, Value]
@@ -81,7 +83,7 @@ def read_rules(
     if clash := [name for name in declared if scope.find(name)]:
         raise InputError(f"functions: {clash[0]} is already the state, a size or a parameter. Give it another name.")
     scope = define(where, scope)
-    rules = _read(components, sizes, stated, scope)
+    rules, cancelled = _read(components, sizes, stated, scope)
     general = {name for name, clauses in scope.definitions.items() if _is_general(clauses[-1].arguments)}
     rules = replace(
         rules,
@@ -92,10 +94,11 @@ def read_rules(
         raise InputError(
             f"functions: {clash[0]} stands without its argument. Write it as {clash[0]}({rules.symbols[0]})."
         )
+    require_values(rules, cancelled)
     if where:
         with if_possible():
             names, equations = unexpanded(scope)
-            rules = replace(rules, written=replace(_read(components, sizes, stated, names), equations=equations))
+            rules = replace(rules, written=replace(_read(components, sizes, stated, names)[0], equations=equations))
     return rules
 
 
@@ -111,20 +114,39 @@ def as_text(body: Value) -> str:
     return to_text(read_value(body, Scope()))
 
 
-def _read(components: tuple[Component, ...], sizes: tuple[sp.Symbol, ...], stated: Stated, scope: Scope) -> Rules:
+def _read(
+    components: tuple[Component, ...], sizes: tuple[sp.Symbol, ...], stated: Stated, scope: Scope
+) -> tuple[Rules, list[Cancelled]]:
     whole = {*scope.states, *sizes}
     relations: list[Relation] = []
+    cancelled: list[Cancelled] = []
 
-    def keep_poles(value: sp.Expr, written: Iterable[sp.Expr]) -> None:
-        lost = (d for d in written if d not in divisors(value) and is_rational(d) and not d.free_symbols & whole)
-        relations.extend(Relation(divisor, "!=", sp.S.Zero) for divisor in lost if not divisor.is_Rational)
+    def keep_poles(lost: Iterable[sp.Expr], everywhere: bool = False) -> None:
+        """A factor with the state in it is a condition on the parameters only if the rule applies in every state."""
+        for factor in (factor for divisor in lost for factor in _factors(divisor)):
+            is_plain = is_rational(factor.xreplace({call: sp.Dummy() for call in factor.atoms(AppliedUndef)}))
+            varies = factor.free_symbols - whole or factor.has(AppliedUndef)
+            if is_plain and varies and (everywhere or not factor.free_symbols & whole):
+                relations.append(Relation(factor, "!=", sp.S.Zero))
 
-    def entry(value: Any, place: str) -> sp.Expr:
+    def formula(value: Any, place: str) -> Formula:
         with located(place):
             if isinstance(value, Mapping | list | tuple) or (callable(value) and not isinstance(value, sp.Basic)):
                 raise InputError(f"got {shorten(repr(value))}. Give one formula in the state, by cases if need be.")
-            keep_poles(*(formula := read_formula(value, scope)))
-            return formula.value
+            return read_formula(value, scope)
+
+    def entry(value: Any, place: str) -> sp.Expr:
+        keep_poles(lost := _lost(read := formula(value, place)), everywhere=True)
+        cancelled.extend(Cancelled(place, divisor) for divisor in lost)
+        return read.value
+
+    def move(target: object, chance: Any, name: str) -> Move:
+        place, parts = f"{name}, move to {shorten(str(target))}", _target(target, name, scope)
+        keep_poles(lost := _lost(read := formula(chance, place)))
+        found = Move(tuple(part.value for part in parts), read.value)
+        cancelled.extend(Cancelled(place, divisor, chance_of=found) for divisor in lost)
+        cancelled.extend(Cancelled(place, divisor, target_of=found) for part in parts for divisor in _lost(part))
+        return found
 
     names = ("C0", "C1", "R0", "R1")
     given = {name: x for name, x in zip(names, (*stated.costs, *stated.rewards), strict=True) if x is not None}
@@ -138,24 +160,21 @@ def _read(components: tuple[Component, ...], sizes: tuple[sp.Symbol, ...], state
     moves, mended = [], []
     for action, table in enumerate(stated.moves):
         name = f"{'Q' if stated.continuous else 'P'}{action}"
-        found = [
-            Move(_target(target, name, scope), entry(chance, f"{name}, move to {shorten(str(target))}"))
-            for target, chance in _table(table, name, scope).items()
-        ]
-        total = sp.Add(*(move.chance for move in found))
+        found = [move(target, chance, name) for target, chance in _table(table, name, scope).items()]
+        total = sp.Add(*(chance for _, chance in found))
         if not stated.continuous and total.is_Rational and 0 < abs(total - 1) <= TOLERANCE:
             found = [Move(target, chance / total) for target, chance in found]
             mended.append(f"The chances of {name} were rescaled to sum to 1.")
-        moves.append(tuple(move for move in found if move.chance != 0))
+        moves.append(tuple(item for item in found if item.chance != 0))
     passive, active = (entry(value, name) * (-1 if "R0" in given else 1) for name, value in given.items())
     work = entry(stated.work[0], "theta_passive"), entry(stated.work[1], "theta")
     scope.closed = True
     with located("assume"):
         for left, op, right, written in read_relations(() if stated.assume is None else stated.assume, scope):
             relations.append(Relation(left, op, right))
-            keep_poles(left - right, written)
+            keep_poles(_lost(Formula(left - right, written)))
     relations = list(dict.fromkeys(relations))
-    return Rules(
+    rules = Rules(
         components,
         sizes,
         tuple(symbol for symbol in scope.symbols if symbol not in whole),
@@ -170,6 +189,19 @@ def _read(components: tuple[Component, ...], sizes: tuple[sp.Symbol, ...], state
         mended=tuple(mended),
         relations=tuple(relations),
     )
+    return rules, cancelled
+
+
+def _factors(expr: sp.Expr) -> list[sp.Expr]:
+    """Those that are not numbers, without their whole exponents."""
+    parts = (part.base if part.is_Pow and part.exp.is_Integer else part for part in sp.Mul.make_args(expr))
+    return [part for part in parts if not part.is_Rational]
+
+
+def _lost(formula: Formula) -> list[sp.Expr]:
+    """What a formula divides by as it is written, and its value does not."""
+    left = set(divisors(formula.value))
+    return [factor for divisor in formula.divisors for factor in _factors(divisor) if factor not in left]
 
 
 def _table(table: object, name: str, scope: Scope) -> Moves:
@@ -181,7 +213,7 @@ def _table(table: object, name: str, scope: Scope) -> Moves:
     return table
 
 
-def _target(target: object, name: str, scope: Scope) -> tuple[sp.Expr, ...]:
+def _target(target: object, name: str, scope: Scope) -> tuple[Formula, ...]:
     with located(f"{name}, move to {shorten(str(target))}"):
         if len(found := read_tuple(target, scope)) != len(scope.states):
             raise InputError(

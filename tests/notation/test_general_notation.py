@@ -5,6 +5,7 @@ import sympy as sp
 
 import symbolic_pcl as pcl
 from symbolic_pcl.notation.claimed import read_claim
+from symbolic_pcl.notation.extremes import Maximum
 from symbolic_pcl.notation.general import define, read_functions, read_ranges, read_tuple
 from symbolic_pcl.notation.printer import to_text
 from symbolic_pcl.notation.reading import read_formula, read_value
@@ -44,6 +45,9 @@ def rows(text, *arguments, **keywords):
         (r"\sum_{i<h} \frac{f(h) - f(i)}{l_i}", sp.Sum((f(h) - f(i)) / l(i), (i, 0, h - 1))),
         (r"\sum_{j=0}^h f_j (1 + \rho + \cdots + \rho^j)", sp.Sum(f(j) * sp.Sum(rho**k, (k, 0, j)), (j, 0, h))),
         (r"\prod_{j=1}^h f_j / \prod_{j=1}^n l_j", sp.Product(f(j), (j, 1, h)) / sp.Product(l(j), (j, 1, n))),
+        (r"h f(h+1) - \underset{j=1}{\overset{h}{\sum}} f{\left(j \right)}", AGE),
+        (r"\sum_{h'=1}^h f_{h^{\prime}}", sp.Sum(f(sp.Symbol("h'")), (sp.Symbol("h'"), 1, h))),
+        (r"2 \max_{1 \le j \le h} f_j + 1", 2 * Maximum(f(j), j, sp.S.One, h) + 1),
         (r"\sum_{j=3}^{1} j", sp.Sum(j, (j, 3, 1))),
         ("f(h) + ... + f(1)", sp.Sum(f(k), (k, 1, h))),
         (r"c + 1 + 2 + \dots + (h-1) + h", c + sp.Sum(k, (k, 1, h))),
@@ -95,6 +99,21 @@ def test_formulas_are_read_and_their_text_reads_back(text, value):
         ("W(n) = 1", "is a parameter"),
         (r"h, \quad h = 1, 3, \dots, n", "rise by 1"),
         ("9^9^9", "exponent"),
+        (r"h - \\ & - p", "one sign or two"),
+        (r"\mu{\left(h + 1 \right)}", "not a declared function"),
+        (r"\mu({h})", "not a declared function"),
+        ("1 if h in (1, 3) else 0", "interval or a list"),
+        ("1 if h in [1, 3] else 0", "interval or a list"),
+        (r"\Delta f(h)", "forward or backward"),
+        ("f'(h)", "define f' in `where`"),
+        ("f(h)'", "Write out the derivative"),
+        (r"\nu'(h) = h", "more than the name"),
+        (r"\max_j f(j)", "unbound"),
+        (r"\max_{0 \le x \le h} x(h - x)", "real or whole"),
+        (r"\max_{j=1}^h f(j) c", "may or may not belong"),
+        (r"\max\{f(j) : j \le h\}", "maximum over a range"),
+        (r"\underset{a}{h}", "limits of"),
+        (r"(h \wedge n)", r"write min\(a, b\)"),
         pytest.param("1 if h < 1 else " * 200 + "0", "more than 100 cases", id="rows"),
     ],
 )
@@ -179,6 +198,16 @@ def test_an_entry_makes_no_parameter_of_a_slip(entry):
         read_value(entry, scope(closed=False))
 
 
+@pytest.mark.parametrize("entry", ["g(2h)", "g(min(h + 1, n))", r"\Delta f(h)", "e^{-h}"])
+def test_an_entry_that_may_be_a_function_is_pointed_out(entry):
+    with pytest.warns(pcl.ReadingWarning):
+        read_value(entry, scope(closed=False))
+
+
+def test_primed_names_can_be_defined():
+    assert rows(r"f'(h) + c^\prime_1", {"f'(y)": "2 y", "c_1'": 3}) == [(2 * h + 3, sp.true)]
+
+
 @pytest.mark.parametrize(
     ("text", "ranges"),
     [
@@ -202,7 +231,9 @@ def test_bad_ranges(text):
 
 
 def test_next_states():
-    pair = scope(states=(T, B))
-    assert read_tuple("T - 1, max(B - 1, 0)", pair) == (T - 1, sp.Max(B - 1, 0))
-    assert read_tuple("(T - 1, B)", pair) == read_tuple((T - 1, "B"), pair) == (T - 1, B)
-    assert read_tuple(0, pair) == read_tuple("(0)", pair) == (0,)
+    def read(text):
+        return tuple(part.value for part in read_tuple(text, scope(states=(T, B))))
+
+    assert read("T - 1, max(B - 1, 0)") == (T - 1, sp.Max(B - 1, 0))
+    assert read("(T - 1, B)") == read((T - 1, "B")) == (T - 1, B)
+    assert read(0) == read("(0)") == (0,)

@@ -47,6 +47,12 @@ def triangle(first=1):
         r"W(h) = \begin{cases} 1 &: h = 1 \\ h(h+1)/@ &: h > 1 \end{cases}",
         r"W(h) = \left\{\begin{aligned} h^2 \\ + h \end{aligned}\right\}/@",
         r"\begin{array}{ll} 1 & h = 1 \\ h(h+1)/@ & h > 1 \end{array}",
+        r"W(h) = {h+1 \choose @}",
+        r"W(h) = \cases{1, & if $h = 1$,\cr {h(h+1) \over @}, & otherwise.\cr}",
+        r"W(h) = \left\{\matrix{1 & , & h = 1 \cr h(h+1)/@ & , & h \not= 1}\right.",
+        r"W(h) = \sum _ { h ^ { \prime } = 1 } ^ { h } 2 h ^ { \prime } / @",
+        r"W(h) = \underset{j = 0, \dots, h}{\operatorname{max}} \frac{j(j+1)}{@}",
+        r"W(h) = \min_{h \le k \le 9} \sum_{j=1}^k 2j/@",
         r"W(h) &= \sum_{j=1}^h j \\ &= h(h+1)/@",
         r"W(h) &= h(h+1)/@ \\ &= \sum_{j=1}^h j",
     ],
@@ -77,6 +83,22 @@ def test_the_true_formula_is_proved_in_every_state_and_its_neighbour_refuted(tex
 def test_what_is_doubtful_is_refused(text, message):
     with pytest.raises(pcl.InputError, match=message):
         triangle(first=0).verify(text)
+
+
+def test_a_maximum_over_a_range():
+    peak = r"W(h) = \max_{1 \le j \le h} f(j)"
+    free = pcl.derive(still("f(h)", "1 <= h <= 3", functions="f").arm())
+    assert free.verify(peak).failing == (2, 3)
+    assert free.verify(peak, assume=r"f(h) \le f(h + 1) \quad \forall h").holds is True
+    assert triangle(first=0).verify(r"W(h) = \max_{j=1}^h j(j+1)/2").parts[0].holds is None
+    hill = pcl.derive(still("h*(5 - h)", "1 <= h <= n")).verify(r"W(h) = \max_{j=1}^h j(5 - j)")
+    assert (hill.holds, hill.counterexample["n"], hill.counterexample["h"]) == (False, 4, 4)
+
+
+def test_an_assumption_may_say_that_it_holds_in_every_state():
+    assert still("f(h)", functions="f", assume="f(h) > 0 for h >= 1") == still("f(h)", functions="f", assume="f(h) > 0")
+    with pytest.raises(pcl.InputError, match="shift it"):
+        still("f(h)", functions="f", assume="f(h) > 0 for h >= 2")
 
 
 def test_real_parameters_are_not_made_whole():

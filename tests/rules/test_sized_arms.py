@@ -232,3 +232,36 @@ def test_bad_sizes(changes, size, message):
 def test_nothing_is_derived_for_rules_that_fail_at_large_sizes():
     with pytest.raises(pcl.InputError, match="P0, at i = 99, n = 100"):
         pcl.derive(queue(P0={"i - 1": "i/20"}, P1={}))
+
+
+@pytest.mark.parametrize(
+    ("rule", "place"),
+    [
+        ({"C0": "i^2/i"}, "C0, at i = 0"),
+        ({"C1": "g(i - 2)", "where": {"g(y)": "y^2/y"}}, "C1, at i = 2"),
+        ({"theta": "(n - i)/(n - i) if i > 0 else 1"}, "theta, at i = 1, n = 1"),
+        ({"C0": "sum(j/j, j, 0, i)"}, "C0, at i = 0"),
+        ({"C0": "(1 - r^i)/(1 - r^i)"}, "C0, at i = 0"),
+        ({"C0": "(i^2 - 400)/(i^2 - 400)"}, "C0, at i = 20"),
+        ({"P1": {"i + 1": "p*i/i"}}, r"P1, move to i \+ 1, at i = 0"),
+        ({"P1": {"i^2/i": 1}}, r"P1, move to i\^2/i, at i = 0"),
+    ],
+)
+def test_a_division_by_zero_that_cancels_is_an_error(rule, place):
+    with pytest.raises(pcl.InputError, match=f"{place}.*divides by zero"):
+        pcl.RuleBandit("0 <= i <= n", **{"P0": {}, "P1": {}, "C0": 0, "C1": 1, **rule})
+
+
+def test_a_divisor_that_cancels_elsewhere_is_no_error():
+    model = pcl.RuleBandit(
+        "0 <= i <= 1", {}, {"i - 1": "i/i"}, C0="i^2/i if i > 0 else 7", C1="(c - i)/(c - i)", beta=1
+    )
+    assert list(model.arm().C0.values()) == [7, 1]
+    assert [bool(model.arm().domain.subs("c", value)) for value in (0, 1, 2)] == [False, False, True]
+
+
+def test_what_a_model_cannot_have_comes_with_a_way_on():
+    with pytest.raises(pcl.InputError, match=r"R1, at i = 0: min\(mu, nu\) .* its condition in `assume`"):
+        pcl.RuleBandit("0 <= i <= 1", {}, {}, R0=0, R1="min(mu, nu)").arm()
+    with pytest.raises(pcl.InputError, match="let the state be minus x"):
+        pcl.RuleBandit("x <= 0", {}, {}, R0=0, R1=1)
