@@ -18,7 +18,10 @@ from .reading import checked, located, read_formula, read_value, reading
 from .scope import Scope
 from .trees import to_tree
 from .values import Values, definition
-from .words import is_letter, subscripted
+from .words import KEYWORDS, PROSE, is_letter, subscripted
+
+WORDS = PROSE | KEYWORDS.keys() - {"and", "or"}
+"""Words that are names once they are defined."""
 
 
 def read_ranges(value: Any, scope: Scope | None = None) -> list[Range]:
@@ -121,6 +124,8 @@ def _tree(body: Any) -> Node:
 
 def _head(text: str, body: str | Node, scope: Scope) -> tuple[str, tuple[str | Node, ...]]:
     """The name that a key defines, and its arguments."""
+    if text in WORDS and not (scope.general and text in KEYWORDS):
+        return text, ()
     grammar = Grammar(text, scope)
     if grammar.token.kind not in NAMES or grammar.ahead().kind not in ("(", "[", "end"):
         raise InputError("this is no new name. Give a name, or a function with its arguments, such as phi(y).")

@@ -20,6 +20,7 @@ from .wrappers import unwrapped
 
 LOOSE = (r"\approx", r"\propto", r"\sim", r"\simeq", "≈", "∝")
 MARKS = frozenset({"*", "star", "styled", "{", "}", "min", "max", "prose", *NAMES})
+SYMBOLS = (r"\emptyset", r"\varnothing", r"\dagger", r"\circ", r"\bullet", r"\infty")
 """What may stand above the name of an index."""
 
 
@@ -94,7 +95,7 @@ class Statements(Grammar):
         tokens = [self.take() for _ in range(size)]
         if above and ([token.kind for token in tokens] != ["(", "word", ")"] or self.scope.knows(tokens[1].text)):
             is_power = size == 1 and tokens[0].text.islower() and self.scope.knows(tokens[0].text)
-            if is_power or any(token.kind not in MARKS for token in tokens):
+            if is_power or any(token.kind not in MARKS and token.text not in SYMBOLS for token in tokens):
                 self._refuse(equals)
         return "".join(token.text for token in tokens if token.kind not in ("{", "}"))
 

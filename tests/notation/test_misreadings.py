@@ -192,6 +192,7 @@ def test_each_row_is_a_claim(claim):
         r"W(0) = -1, \quad \beta = 1/2. \qquad (12)",
         r"-1 \qquad (\beta = 1/2)",
         "-1 for beta = 1/2",
+        r"\nu^{\emptyset}_0 = " + G,
         r"{-3\beta \over 2 - \beta} \eqno(A.3)",
         sp.Piecewise((-3 * beta / (2 - beta), beta < 2), (999, beta < sp.S.Half), evaluate=False),
     ],
@@ -230,6 +231,11 @@ def test_claims_that_are_refused(claim):
 )
 def test_nothing_beside_a_formula_is_dropped(claim):
     assert six(claim).holds is False
+
+
+@pytest.mark.parametrize("word", ["frac", "then", "when", "real"])
+def test_an_english_word_can_be_defined(word):
+    assert one("2*p").verify({0: f"2 {word}"}, where={word: "p"}).holds
 
 
 def test_an_equation_number_is_no_factor():
