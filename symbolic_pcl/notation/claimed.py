@@ -10,6 +10,7 @@ import sympy as sp
 from ..algebra.names import key, spell
 from ..errors import InputError, shorten, warn
 from .cursor import WIDE
+from .lexer import OPERAND_ENDS, STARTS, Token
 from .logic import compare, negation
 from .meaning import Formula, Node, Relation, Row, Statement, constant
 from .parser import conjunction, shallow
@@ -51,11 +52,22 @@ def read_assertion(value: Any, scope: Scope) -> tuple[list[Relation], list[Relat
     with reading(value), shallow():
         grammar = Statements(value, scope)
         claim = grammar.logic()
-        if any(a.kind == "," and WIDE.search(b.space) for a, b in itertools.pairwise(grammar.tokens[: grammar.index])):
-            warn(f"In {shorten(value)!r}, what follows the comma is claimed too. If it is assumed, write 'for'.")
+        claim, bracketed = _set_apart(claim, grammar.tokens[: grammar.index], value)
         trailer = grammar.trailer()
-        assumed = [] if trailer is None else conjunction(trailer, scope)
+        assumed = [item for node in (bracketed, trailer) if node is not None for item in conjunction(node, scope)]
         return checked_relations(conjunction(claim, scope), scope), checked_relations(assumed, scope)
+
+
+def _set_apart(claim: Node, tokens: list[Token], text: str) -> tuple[Node, Node | None]:
+    """The claim, and a condition in brackets after wide spacing. Without the brackets it could be either."""
+    gaps = [b for a, b in itertools.pairwise(tokens) if a.kind in (",", ";", *OPERAND_ENDS) and WIDE.search(b.space)]
+    gaps = [token for token in gaps if token.kind in STARTS]
+    kinds = [arg.kind for arg in claim.args] if claim.kind == "and" else []
+    if len(gaps) == 1 and gaps[0].kind == "(" and len(kinds) == 2 and kinds[0] != "group" == kinds[1]:
+        return claim.args[0], claim.args[1]
+    if gaps and kinds:
+        warn(f"In {shorten(text)!r}, what is set apart is claimed too. If it is assumed, write 'for'.")
+    return claim, None
 
 
 def _tree(value: Any) -> Node:

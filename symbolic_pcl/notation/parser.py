@@ -9,7 +9,7 @@ from .. import limits
 from ..errors import InputError, LimitError
 from .grammar import Grammar
 from .logic import NEGATED
-from .meaning import Formula, Node, Relation, is_vacuous
+from .meaning import Formula, Node, Relation, infinity, is_vacuous
 from .scope import Scope
 from .size import measure
 from .statements import Statements
@@ -60,6 +60,9 @@ def conjunction(node: Node, scope: Scope) -> list[Relation]:
     def walk(node: Node, negated: bool) -> Iterator[Relation]:
         if node.kind == "relation":
             if is_vacuous(node) and not negated:
+                finite = next(side for side in node.args if not infinity(side))
+                if not scope.general and (divisors := values.formula(values.value, finite, {}).divisors):
+                    yield Relation(sp.S.Zero, "==", sp.S.Zero, divisors)
                 return
             left, right = (values.formula(values.value, side, {}) for side in node.args)
             op = NEGATED[node.text] if negated else node.text

@@ -11,6 +11,7 @@ from .scope import Scope
 TIGHT = ("*", "/", "^", "relation")
 """Signs that need an operand on each side."""
 SIGNS = ("+", "-", *TIGHT)
+JOINTS = (",", ";", *words.KEYWORDS.values())
 
 
 class Company:
@@ -73,11 +74,13 @@ class Company:
                 if not self._may_be_factor(i, left, right):
                     return words.KEYWORDS.get(word.lower(), "prose")
                 self._named(word)
+            elif word not in self.operands and right and before.kind in JOINTS and self.relates:
+                self._named(word)
         elif right and re.fullmatch("(?:sum|prod|min|max)_[a-z]", word):
             return self._named(word) if self._is_no_function(i) else "function"
         elif self.relates and not self.scope.closed and word.isalpha() and word not in GREEK_NAMES:
             is_lone = len(word) > 4 and self.text.count(word) == 1
-            if (left and right) or (is_lone and (left or right)):
+            if (right and (left or before.kind in ("for", "if"))) or (is_lone and (left or right)):
                 warn(f"In {shorten(self.text)!r}, the word {word!r} is read as a factor. If it is one, write *.")
         return "word"
 

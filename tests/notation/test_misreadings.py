@@ -295,6 +295,9 @@ def test_assumptions_that_are_refused(assume):
         ("x^2 >= x for x >= 1", (), x >= 1),
         (r"x^2 \ge x \quad \text{for all } x \ge 1.", (), x >= 1),
         ("x^2 >= x if x >= 1", (), x >= 1),
+        (r"x^2 \ge x \quad (x \ge 1)", (), x >= 1),
+        (r"x^2 \ge x, \qquad (x \ge 1).", (), x >= 1),
+        (r"1/x < \infty", "x >= 0", x > 0),
         ("x <= 0", "not x > 0", x <= 0),
         ("x^2 <= x", "not (x < 0 or x > 1)", (x >= 0) & (x <= 1)),
         ("x^2 < x", r"x \in (0, 1)", (x > 0) & (x < 1)),
@@ -308,7 +311,17 @@ def test_words_of_logic(claim, assume, domain):
 
 
 @pytest.mark.parametrize(
-    "text", ["x > 1 wenn y > 1", "x > 1 strictly", "x = 1 y = 2", "x < y z > 0", r"x > y, \quad y > 0"]
+    "text",
+    [
+        "x > 1 wenn y > 1",
+        "x > 1 strictly",
+        "x = 1 y = 2",
+        "x < y z > 0",
+        r"x^2 > x \quad x > 1",
+        "x > 0 for no x > 1",
+        "x > 0 for big x > 1",
+        r"x > y, \quad y > 0",
+    ],
 )
 def test_relations_that_are_kept_with_a_warning(text):
     with pytest.warns(ReadingWarning):
