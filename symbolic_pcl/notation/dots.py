@@ -38,6 +38,7 @@ def _readings(head: Sequence[sp.Expr], tail: Sequence[sp.Expr], k: sp.Symbol) ->
     """Each way in which the term after the dots, with one part of it counting up, gives the terms before them."""
     if not head or not tail:
         return
+    stands_alone = all(_is_negated(other) != _is_negated(head[-1]) for other in head[:-1])
     for counter, term, is_slot in _patterns(tail[0], k):
         shifts = {(slot - k) for slot in _slots(term) if not (slot - k).has(k)} | {sp.S.Zero}
         starts = {slot - shift for slot in _slots(head[-1]) for shift in shifts} | set(map(sp.Integer, range(-2, 9)))
@@ -45,10 +46,14 @@ def _readings(head: Sequence[sp.Expr], tail: Sequence[sp.Expr], k: sp.Symbol) ->
             left = _matched(term, k, start, -1, head[::-1])
             right = _matched(term, k, counter, 1, tail)
             low, high = start - left + 1, counter + right - 1
-            is_plain = is_slot and len(head) == 1 and (start.is_Integer or right > 1)
+            is_plain = is_slot and stands_alone and (start.is_Integer or right > 1)
             if (left > 1 or (left and is_plain)) and not (high - low).is_negative:
                 shape = (sp.expand(high - low), *(term.xreplace({k: low + step}) for step in range(4)))
                 yield tuple(head[: len(head) - left]), term, (low, high), tuple(tail[right:]), shape
+
+
+def _is_negated(term: sp.Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0].is_negative)
 
 
 def _slots(expr: sp.Expr) -> set[sp.Expr]:

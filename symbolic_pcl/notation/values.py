@@ -104,7 +104,14 @@ class Values:
                 raise InputError(f"{name} is not the state here, which the left side names. Use one name for it.")
             return names[name]
         if name in self.scope.definitions:
-            return self._call(name, ())
+            value = self._call(name, ())
+            for state in self.scope.states:
+                if names.get(key(state.name)) in self._bound and value.has(state):
+                    raise InputError(
+                        f"{name} depends on {state}, which here is both the state and the variable of a sum. Define it "
+                        f"as {name}({state}), or sum over another letter."
+                    )
+            return value
         if self.scope.find(node.text) is None:
             if "'" in name and node.value is None:
                 raise InputError(undeclared(spell(name)))

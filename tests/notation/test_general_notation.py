@@ -49,6 +49,7 @@ def rows(text, *arguments, **keywords):
         (r"\sum_{h'=1}^h f_{h^{\prime}}", sp.Sum(f(sp.Symbol("h'")), (sp.Symbol("h'"), 1, h))),
         (r"2 \max_{1 \le j \le h} f_j + 1", 2 * Maximum(f(j), j, sp.S.One, h) + 1),
         (r"\sum_{j=3}^{1} j", sp.Sum(j, (j, 3, 1))),
+        (r"h f(h+1) - f(1) - \cdots - f(h)", h * f(h + 1) + sp.Sum(-f(k), (k, 1, h))),
         ("f(h) + ... + f(1)", sp.Sum(f(k), (k, 1, h))),
         (r"c + 1 + 2 + \dots + (h-1) + h", c + sp.Sum(k, (k, 1, h))),
         (r"f_0 f_1 \cdots f_{h-1}", sp.Product(f(k), (k, 0, h - 1))),
@@ -92,6 +93,8 @@ def test_formulas_are_read_and_their_text_reads_back(text, value):
         (r"1 + 2 + 4 + \dots + h", "dots"),
         (r"1 - \rho + \dots + \rho^h", "dots"),
         (r"f(h) + \dots + f(n)", "dots"),
+        (r"1 - \rho + \rho^2 + \dots + \rho^h", "dots"),
+        (r"c - f(1) - f(3) - \dots - f(h)", "dots"),
         ("√2h", "how far"),
         ("W(h+1) = h", "more than the name"),
         ("W_{h+1} = h", "shifted state"),
@@ -202,6 +205,11 @@ def test_an_entry_makes_no_parameter_of_a_slip(entry):
 def test_an_entry_that_may_be_a_function_is_pointed_out(entry):
     with pytest.warns(pcl.ReadingWarning):
         read_value(entry, scope(closed=False))
+
+
+def test_a_definition_in_the_state_is_refused_where_a_sum_has_taken_its_letter():
+    with pytest.raises(pcl.InputError, match="both the state and the variable"):
+        rows(r"W(j) = \sum_{h=1}^j h D", {"D": "f(h + 1) - f(h)"})
 
 
 def test_primed_names_can_be_defined():
