@@ -164,10 +164,10 @@ def _examine_branch(
     if not (poles := _possible_poles(space, branch)):
         return findings
     defined = space.cells((tuple(nonzero(poles)),), cells)
-    if any(finding.failed for finding in findings):
-        return [finding._replace(proved=space.common(finding.proved, defined)) for finding in findings]
     if space.sample(defined) is None:
         raise InputError("it divides by zero at every point where it is claimed. Check it, and its conditions.")
+    if any(finding.failed for finding in findings):
+        return [finding._replace(proved=space.common(finding.proved, defined)) for finding in findings]
     return findings
 
 

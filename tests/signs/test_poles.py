@@ -83,6 +83,7 @@ def test_a_row_that_holds_nowhere():
         ("77(p-q)/(2p-1) + 5", "p = 1/2 and q = 1/2"),
         ("(p^2 - q^2)/(p - q)", "p = q"),
         ("p + q + 0/(p - 1)", "p = 1"),
+        ("77 (p - q)/(p - q)", "p = q"),
         ("p + q if p != q else 2p (p-q)/(p-q)", ()),
         ("r (p - q)", "p = q"),
     ],
