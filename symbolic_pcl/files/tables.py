@@ -20,8 +20,8 @@ NUMBER = re.compile(r"[-+−]?(\d++[.,]?\d*+|[.,]\d++)([eE][-+−]?\d++)?(\s*+%)
 SAVETXT = re.compile(r"-?\d\.\d{18}e[-+]\d{2,3}")
 """`numpy.savetxt` prints a float's binary noise. Such a cell is read as the float that it was."""
 THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
-COMMENT = re.compile(r"\s*#(?![A-Z/]+[0!?]*(,|;|\s|$))")
-"""But not a spreadsheet's error, such as #N/A."""
+COMMENT = re.compile(r"\s*(?:#(?![A-Z/]+[0!?]*(,|;|\s|$))|(?:%|//)(?!\s*[,;|]|\t))")
+"""But not a spreadsheet's error, such as #N/A, nor the corner of a table of percentages."""
 QUOTED = re.compile(r'^[ \t]*#.*|(?<![^,;\t| \n])("(?:[^"]|"")*+")(?![^,;\t| \n])', re.MULTILINE)
 TOTAL = re.compile(r"(?:row|col|column|grand|check)?[\s_.]*(?:totals?|sums?|all|check|[Σ∑])", re.IGNORECASE)
 
@@ -132,17 +132,18 @@ def read_table(text: str, total: int) -> Grid:
 
 
 def _commented_headers(text: str, before: int, size: int) -> Iterator[Comment]:
-    """The comments above the entries that have a label for each column, as `numpy.savetxt` writes a header."""
+    """The comments and titles above the entries that have a label for each column, as `numpy.savetxt` writes one."""
     for number, line in _records(text):
-        if number < before and COMMENT.match(line):
-            line = re.sub(r"^[\s#]*(?:[^\W\d][\w ]*[:=] +)?", "", line)
+        if number < before:
+            is_title = not COMMENT.match(line)
+            line = re.sub(r"^(?:[\s#%/!*;']|--+ )*(?:[^\W\d][\w ]*[:=] +)?", "", line)
             separator = next((mark for mark in ";\t|," if mark in line), " ")
             with contextlib.suppress(csv.Error):
                 cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
                 cells = [cell for cell in cells if cell]
                 cells = cells[:-1] if len(cells) > size and TOTAL.fullmatch(cells[-1]) else cells
                 if len(cells) in (size, size + 1) and _are_labels(cells[-size:]):
-                    yield Comment(cells[-size:], separator == " ")
+                    yield Comment(cells[-size:], separator == " ", is_title)
 
 
 def _width(lines: list[Line]) -> int:

@@ -17,6 +17,8 @@ class Comment(NamedTuple):
 
     labels: Sequence[str]
     prose: bool
+    is_title: bool
+    """Whether it lacks the mark of a comment. It is then a header only if it has exactly the states."""
 
 
 @dataclass(frozen=True)

@@ -260,10 +260,10 @@ class Order:
 
     def _guessed(self, grid: Grid, name: str) -> Names | None:
         """The comment that is a header. One that shares no label with the states may be mere words."""
-        for labels, _ in reversed(grid.comments):
+        for labels, _, _ in reversed(grid.comments):
             if self._matched(labels) is not None:
                 return labels
-        for labels, prose in grid.comments[-1:]:
+        for labels, prose, _ in [comment for comment in grid.comments if not comment.is_title][-1:]:
             if self._is_numbering(labels, name):
                 continue
             if self._named and not prose:
