@@ -100,6 +100,20 @@ def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
     return [terms.pop(first), *terms] if len(terms) == 2 or level == rank(terms[0])[0] or level[0] else terms
 
 
+def alternatives(condition: sp.Or) -> list[sp.Basic]:
+    """Intervals of one variable from left to right, and anything else with the short first."""
+    clauses = {clause: sp.And.make_args(clause) for clause in condition.args}
+    relations = [relation for parts in clauses.values() for relation in parts]
+    are_bounds = all(isinstance(r, sp.Rel) and r.lhs.is_Symbol and r.rhs.is_number for r in relations)
+    if not are_bounds or len({r.lhs for r in relations}) > 1:
+        return sorted(clauses, key=lambda clause: len(clause.args))
+
+    def start(clause: sp.Basic) -> sp.Expr:
+        return max((r.rhs.evalf() for r in clauses[clause] if "<" not in r.rel_op), default=-sp.oo)
+
+    return sorted(clauses, key=start)
+
+
 def chains(relations: list[sp.Rel]) -> list[list[Any]]:
     """Relations as chains [a, op, b, op, c, ...], so that 0 < p and p < 1 read 0 < p < 1."""
     links = [(r.rhs, r.reversed.rel_op, r.lhs) if ">" in r.rel_op else (r.lhs, r.rel_op, r.rhs) for r in relations]

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from ..algebra.exact import fmpz
 from ..algebra.names import key
 from .extremes import Extreme
-from .ordering import Numeral, chains, counted_terms, ordered_terms, split_fraction
+from .ordering import Numeral, alternatives, chains, counted_terms, ordered_terms, split_fraction
 from .words import quoted
 
 SHOWN_DIGITS = 24
@@ -81,7 +81,7 @@ class TextPrinter:
 
     def _condition(self, condition: sp.Basic) -> str:
         if isinstance(condition, sp.Or):
-            parts = self._first(sorted(condition.args, key=lambda arg: len(arg.args)), self, 3)
+            parts = self._first(alternatives(condition), self, 3)
             return self.disjunction.join(self.bracket(part) if self.conjunction in part else part for part in parts)
         if isinstance(condition, sp.And | sp.Rel):
             relations, others = sp.sift(sp.And.make_args(condition), lambda part: isinstance(part, sp.Rel), binary=True)

@@ -223,3 +223,8 @@ def test_a_theorem_defines_the_names_in_its_assumptions():
         "Definition: f(y) = c*g(y)",
         "Definition: g(y) = y**2",
     ]
+
+
+def test_intervals_are_listed_from_left_to_right():
+    text = pcl.prove("(x^2 - 2)(x^2 - 9)(x - 5)(x - 7) > 0").to_text(digits=2)
+    assert "x < -3 or -1.4 < x < 1.4 or 3 < x < 5 or x > 7" in text.replace("(", "").replace(")", "")
