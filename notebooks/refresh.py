@@ -1,6 +1,8 @@
 """Run every notebook and store its outputs. The picture in the README is the first plot of the third."""
 
 import base64
+import shutil
+import sys
 from pathlib import Path
 
 import nbformat
@@ -9,6 +11,8 @@ from nbclient import NotebookClient
 HERE = Path(__file__).parent
 
 if __name__ == "__main__":
+    if missing := [tool for tool in ("pdflatex", "pdftoppm") if not shutil.which(tool)]:
+        sys.exit(f"Install {' and '.join(missing)}, or the stored picture of the compiled theorem would be lost.")
     for path in sorted(HERE.glob("*.ipynb")):
         notebook = nbformat.read(path, as_version=4)
         NotebookClient(notebook, record_timing=False, store_widget_state=False).execute()
