@@ -89,7 +89,7 @@ class Region:
     pins: dict[sp.Symbol, sp.Expr] = field(default_factory=dict, compare=False)
 
     def at(self, expr: sp.Expr) -> sp.Expr:
-        return expr.xreplace(self.pins) if isinstance(expr, sp.Basic) else sp.S(expr)
+        return sp.S(expr).xreplace(self.pins)
 
     def __hash__(self) -> int:
         return self._hash
