@@ -7,9 +7,9 @@ from typing import TypeVar
 
 import sympy as sp
 
-from ...signs.conditions import NEGATIVE, NONNEGATIVE, OPS, POSITIVE, ZERO, Constraint, times
+from ...signs.conditions import NEGATIVE, NONPOSITIVE, OPS, POSITIVE, ZERO, Constraint, times
 from .region import Region
-from .terms import is_zero
+from .terms import fraction, is_zero
 
 T = TypeVar("T")
 
@@ -71,12 +71,14 @@ def _relation(constraint: Constraint, base: Region) -> sp.Basic:
         relation = sp.Rel(expr + right, right, OPS[signs], evaluate=False)
         return relation.reversed if relation.lhs.is_number else relation
     if (part := base.where(constraint)) is not None and first in part.pins:
-        return sp.Eq(first, part.pins[first], evaluate=False)
+        level = base.where(Constraint(first - part.pins[first], ZERO))
+        if level is not None and level.implies(*constraint):  # it may fix a size too
+            return sp.Eq(first, part.pins[first], evaluate=False)
     slope = expr.coeff(first)
     bound, signs = sp.expand(first - expr / slope), signs if slope > 0 else times(signs, NEGATIVE)
     if signs in (POSITIVE, NEGATIVE) and bound.is_Integer:
         bound, signs = bound + (1 if signs == POSITIVE else -1), signs | ZERO
-    elif signs == times(NONNEGATIVE, NEGATIVE) and bound.as_coeff_Add()[0] == -1 and not bound.is_number:
+    elif signs == NONPOSITIVE and bound.as_coeff_Add()[0] == -1 and not bound.is_number and fraction(bound)[1] == 1:
         bound, signs = bound + 1, NEGATIVE
     return sp.Rel(first, bound, OPS[signs], evaluate=False)
 
