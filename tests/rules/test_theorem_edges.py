@@ -28,3 +28,10 @@ def assert_agrees(theorem, sizes, **values):
 def test_a_case_that_ends_at_half_the_size():
     model = Rule("0 <= i <= n", {"i + 1": "1/2"}, {"0": 1}, C0="i + 1 if 2 i + 2 > n else i", C1=0, beta="1/2")
     assert_agrees(pcl.derive(model), range(1, 6))
+
+
+@pytest.mark.parametrize(
+    "term", [r"(\sqrt{2} + 1)^j (\sqrt{2} - 1)^j", r"(\sqrt{3} + \sqrt{2})^{2j} (5 - 2\sqrt{6})^j"]
+)
+def test_a_ratio_that_is_one_in_disguise(term):
+    assert age().verify(rf"h (h + 1)/2 + \sum_{{j=1}}^{{h}} {term}").counterexample["h"] == 1

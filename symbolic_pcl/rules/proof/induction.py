@@ -13,13 +13,9 @@ from ...signs.conditions import ZERO
 from .normal import Normal
 from .prover import never_zero
 from .region import Region
-from .terms import Big, Power, Root, collect, combination, factors, fraction, generators, without_squares
+from .terms import Big, Power, Root, collect, combination, factors, generators, numerator
 
 ORDER = 10
-
-
-def numerator(expr: sp.Expr) -> sp.Expr:
-    return fraction(without_squares(fraction(expr)[0]))[0]
 
 
 def vanishes(expr: sp.Expr, region: Region, normal: Normal) -> bool:

@@ -18,12 +18,12 @@ from ...notation.unroll import Unroller
 from ...signs.conditions import NONZERO, ZERO
 from .evaluating import Evaluator
 from .growth import Growth
-from .induction import numerator, vanishes
+from .induction import vanishes
 from .members import Example, corner, examples
 from .normal import Normal
 from .prover import Prover, never_zero
 from .region import Region, Split
-from .terms import Power, Root, Unsupported, applied, factors, generators
+from .terms import Power, Root, Unsupported, applied, factors, generators, numerator
 from .threshold import Formula
 from .walk import Walk
 

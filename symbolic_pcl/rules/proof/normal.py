@@ -19,7 +19,21 @@ from ...signs.conditions import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO
 from .closing import antidifference
 from .region import Region
 from .sequences import Recurrence
-from .terms import Big, Power, Root, Times, Total, Unsupported, applied, as_big, collect, factors, fraction, generators
+from .terms import (
+    Big,
+    Power,
+    Root,
+    Times,
+    Total,
+    Unsupported,
+    applied,
+    as_big,
+    collect,
+    factors,
+    fraction,
+    generators,
+    numerator,
+)
 
 Signer: TypeAlias = Callable[[sp.Expr, int, Region], bool]
 """Whether an expression is proved to have some signs on a region."""
@@ -31,10 +45,13 @@ WRITTEN_OUT, DEGREE, ROUNDS = 400, 120, 6
 class Normal:
     """A `generic` form is for identities. In it (a b)**i is a**i b**i, and it may divide by what the expression does
     not: `assumed` collects those divisors, each with the ratio of its sum. Otherwise their zeros are cases apart.
+    A `wary` form leaves such sums open instead.
     """
 
-    def __init__(self, signer: Signer, recurrences: Sequence[Recurrence] = (), *, generic: bool = True) -> None:
-        self._signer, self._generic = signer, generic
+    def __init__(
+        self, signer: Signer, recurrences: Sequence[Recurrence] = (), *, generic: bool = True, wary: bool = False
+    ) -> None:
+        self._signer, self._generic, self._wary = signer, generic, wary
         self.recurrences = {recurrence.name: recurrence for recurrence in recurrences}
         self.assumed: dict[sp.Expr, sp.Expr] = {}
         self._marks: Marks = {}
@@ -211,8 +228,12 @@ class Normal:
             )
             if not (tame and self._signer(1 - ratio, POSITIVE, region) and self._signer(1 + ratio, POSITIVE, region)):
                 raise Unsupported("an infinite sum that is not proved to converge")
-        if others.keys() <= {j} and 0 <= (degree := others.get(j, 0)) <= DEGREE:
-            for part in (part for part, power in factors(1 - ratio)[1] if power > 0):
+        ratio = sp.S.One if numerator(1 - ratio) == 0 else ratio
+        below = [part for part, power in factors(1 - ratio)[1] if power > 0]
+        doubtful = (part for part in below if self._wary or part.has(Root, sp.floor, Big))  # it may be 0 in disguise
+        closes = others.keys() <= {j} and all(self._signer(part, NONZERO, region) for part in doubtful)
+        if closes and 0 <= (degree := others.get(j, 0)) <= DEGREE:
+            for part in below:
                 self._divide_by(part, region)
                 self.assumed[part] = ratio
             before = sp.Add(*(c * j**k for k, c in enumerate(antidifference(degree, ratio)))) * term / j**degree

@@ -17,9 +17,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from .induction import numerator
 from .region import Region
-from .terms import Root, Times, Total, applied, is_zero
+from .terms import Root, Times, Total, applied, is_zero, numerator
 from .walk import Rates, Walk
 
 STEPPED = 6

@@ -9,12 +9,12 @@ from sympy.core.function import AppliedUndef
 
 from ...signs.conditions import NONZERO, ZERO
 from .arranging import Names, oriented, size, written
-from .induction import numerator, vanishes
+from .induction import vanishes
 from .normal import Normal
 from .prover import Prover
 from .region import Region, Split
 from .sequences import Recurrence
-from .terms import Big, Power, Root, Total, Unsupported, factors, fraction, generators, without_squares
+from .terms import Big, Power, Root, Total, Unsupported, factors, fraction, generators, numerator, without_squares
 from .walk import Walk
 
 

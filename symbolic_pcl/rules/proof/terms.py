@@ -189,6 +189,10 @@ def without_squares(polynomial: sp.Expr) -> sp.Expr:
     return sp.Add(*terms)
 
 
+def numerator(expr: sp.Expr) -> sp.Expr:
+    return fraction(without_squares(fraction(expr)[0]))[0]
+
+
 @functools.lru_cache(maxsize=20_000)
 def applied(*exprs: sp.Basic) -> frozenset[sp.Expr]:
     """The terms of sequences that occur."""
