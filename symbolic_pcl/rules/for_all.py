@@ -84,8 +84,8 @@ def verify_for_all(
 def _remarks(judge: Judge, parts: list[tuple[Row, Region, str]], known: Statement) -> tuple[tuple[Part, ...], ...]:
     remarks: list[tuple[Part, ...]] = []
     proved = [region for _, region, status in parts if status == PROVED]
-    silent = [region for _, region, status in parts if status != PROVED] if len(judge.claim.rows) == 1 else []
-    where = condition(proved, silent, judge.walk.states)
+    silent = [region for _, region, status in parts if status != PROVED]
+    where = condition(proved, silent if len(judge.claim.rows) == 1 else judge.unproved(proved), judge.walk.states)
     scope = "every state and size" if judge.walk.rules.sizes else "every state"
     remarks.append((f"It equals the proved index in {scope}", *([] if where == sp.true else [" with ", where]), "."))
     remarks += [("Nothing is claimed where it needs ", term, ", which the model lacks.") for term in judge.lacking]

@@ -35,3 +35,16 @@ def test_a_case_that_ends_at_half_the_size():
 )
 def test_a_ratio_that_is_one_in_disguise(term):
     assert age().verify(rf"h (h + 1)/2 + \sum_{{j=1}}^{{h}} {term}").counterexample["h"] == 1
+
+
+def test_a_term_outside_the_range_counts_if_the_model_uses_it():
+    theorem = age("f(h - 1)", functions="f", assume=("f(h) < f(h + 1)", "f(0) < f(1)"))
+    claim = r"\begin{cases} f(1) - f(0) & h = 1 \\ h f(h) - \sum_{j=%d}^{h-1} f(j) & h > 1 \end{cases}"
+    assert (theorem.verify(claim % 0).holds, theorem.verify(claim % 1).holds) == (True, False)
+
+
+def test_a_verdict_names_the_states_that_its_cases_cover():
+    claim = r"\begin{cases} 1 & h = 1 \\ h (h + 1)/2 & %s \end{cases}"
+    assert "in every state." in repr(age().verify(claim % "h > 1"))
+    assert "in every state with h <= 4." in repr(age().verify(claim % "h > 1", "h < 5"))
+    assert "in every state with h = 1 or h >= 5." in repr(age().verify(claim % "h > 4"))

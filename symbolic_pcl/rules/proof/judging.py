@@ -15,7 +15,7 @@ from ...budget import checkpoint
 from ...errors import InputError
 from ...notation.meaning import Row
 from ...notation.unroll import Unroller
-from ...signs.conditions import NONZERO, ZERO
+from ...signs.conditions import NONZERO, ZERO, Constraint
 from .evaluating import Evaluator
 from .growth import Growth
 from .induction import vanishes
@@ -64,6 +64,15 @@ class Judge:
             found += [(row, *pair) for pair in self.walk.states.cases(lambda part: self._status(row, part))]  # noqa: B023
         return found
 
+    def unproved(self, proved: Sequence[Region]) -> list[Region]:
+        """The parts of the states that have an index, and that are in none of these."""
+
+        def is_left(part: Region) -> bool:
+            covered = any(all(part.holds(*constraint) for constraint in region.constraints) for region in proved)
+            return not covered and not self._prover.is_empty(part) and self.walk.controllable(self.walk.state, part)
+
+        return [part for part, left in self.walk.states.cases(is_left) if left]
+
     def _status(self, row: Row, region: Region) -> str:
         if not region.satisfies(sp.And(self.claim.only, row.condition)) or self._prover.is_empty(region):
             return SILENT
@@ -89,7 +98,7 @@ class Judge:
         difference = numerator(self._normal(claimed - index, region))
         known = applied(self._normal(index, region))
         for term in (g for g in generators(difference) if g in applied(g) and g not in known):
-            if term.name in self.walk.rules.functions and not all(self.walk.has(place, region) for place in term.args):
+            if self.walk.lacks(term, region):
                 self.lacking[term] = None
                 return SILENT
         return PROVED if vanishes(difference, region, self._normal) else OPEN
@@ -171,13 +180,13 @@ class Judge:
 
     def _claims_here(self, row: Row, example: Example, place: Mapping[sp.Symbol, sp.Expr]) -> bool:
         """Whether the claim has no pole at this point, and needs no term that the arm lacks."""
-        low, high = (end.xreplace(place) for end in (self.walk.low, self.walk.high))
         if any(Evaluator((), {})(example.put(divisor), place) == 0 for divisor in row.divisors):
             return False
         if row.formula is None or not applied(row.formula):
             return True
-        places = (x for term in applied(Evaluator((), {})(row.formula, place)) for x in term.args if x.is_Integer)
-        return all(low <= x <= high for x in places)
+        point = Region(self.walk.states.whole, tuple(Constraint(v - x, ZERO) for v, x in place.items()), dict(place))
+        terms = (term for term in applied(Evaluator((), {})(row.formula, place)) if not term.free_symbols)
+        return not any(self.walk.lacks(term, point) for term in terms)
 
 
 def _branch(expr: sp.Expr, region: Region) -> sp.Expr:
@@ -206,7 +215,7 @@ def _number(expr: sp.Expr, place: Mapping[sp.Symbol, sp.Expr], evaluate: Evaluat
     value = evaluate(expr, place)
     if value.has(sp.Sum, sp.Product) or expr.has(sp.oo):
         value = value if value.is_infinite else _plain(Normal(Prover().shows)(expr.xreplace(place), Region(())))
-    if value.has(sp.nan) or value.free_symbols or applied(value) or value.atoms(sp.Dummy):
+    if value.has(sp.nan, sp.zoo) or value.free_symbols or applied(value) or value.atoms(sp.Dummy):
         raise Unsupported("a value that is not a number")
     return value
 

@@ -51,7 +51,7 @@ def _formulas(x: sp.Expr) -> list[sp.Expr]:
         sp.S.One,
         sp.Rational(1, 4),
         1 / (x + 1),
-        x**3,
+        x**3 + 1,
         x / (2 * x + 2),
         x - 1,
         (x - 1) ** 2,

@@ -6,6 +6,7 @@ chance.
 
 from __future__ import annotations
 
+import functools
 from typing import NamedTuple
 
 import sympy as sp
@@ -74,6 +75,36 @@ class Walk:
 
     def has(self, state: sp.Expr, region: Region) -> bool:
         return all(region.holds(*bound) for bound in self.bounds(state))
+
+    def lacks(self, term: sp.Expr, region: Region) -> bool:
+        """Whether a term of one of the model's sequences is outside the range, and in none of its entries."""
+        if term.name not in self.rules.functions or all(self.has(place, region) for place in term.args):
+            return False
+        for other in (other for other in self._outlying if other.func == term.func):
+            gaps = [a - b for a, b in zip(term.args, other.args, strict=True)]
+            if not other.free_symbols <= set(self.rules.sizes) or all(region.holds(gap, ZERO) for gap in gaps):
+                return False
+        return True
+
+    @functools.cached_property
+    def _outlying(self) -> list[sp.Expr]:
+        """The terms outside the range that the entries use, as a cost f(i - 1) does in the first state."""
+
+        def found(region: Region) -> list[sp.Expr]:
+            rates = (self.rates(self.state, action, region, sp.S.One) for action in (0, 1))
+            return [term for side in rates for entry in side for term in self._outside(entry, region)]
+
+        return [term for _, terms in self.states.cases(found) for term in terms]
+
+    def _outside(self, expr: sp.Basic, region: Region) -> list[sp.Expr]:
+        if isinstance(expr, sp.Sum | sp.Product):
+            for variable, low, high in reversed(expr.limits):
+                region = region.within(variable, low, high)
+            bounds = {term: [bound for x in term.args for bound in self.bounds(x)] for term in applied(expr)}
+            return [term for term in bounds if not all(region.implies(*bound) for bound in bounds[term])]
+        if expr in applied(expr):
+            return [] if all(self.has(place, region) for place in expr.args) else [expr]
+        return [term for part in expr.args for term in self._outside(part, region)]
 
     def rate(self, discount: sp.Expr) -> sp.Expr:
         """alpha."""
