@@ -48,3 +48,30 @@ def test_a_verdict_names_the_states_that_its_cases_cover():
     assert "in every state." in repr(age().verify(claim % "h > 1"))
     assert "in every state with h <= 4." in repr(age().verify(claim % "h > 1", "h < 5"))
     assert "in every state with h = 1 or h >= 5." in repr(age().verify(claim % "h > 4"))
+
+
+def admission(down="mu", up="a", cost="i", **more):
+    moves = {"i - 1": down}, {"i - 1": down, "i + 1": up}
+    return pcl.derive(Rates("0 <= i <= n", *moves, C0=cost, C1=cost, theta=f"{up} if i < n else 0", alpha=0, **more))
+
+
+@pytest.mark.parametrize(
+    ("down", "up", "values"),
+    [("mu", "a/(i + 1)", {}), ("mu + b*(i - 1)", "a", {"b": 1}), ("mu*(i + 5)", "a", {})],
+)
+def test_products_of_rates_stay_in_one_formula(down, up, values):
+    theorem = admission(down, up, assume=[f"{name} > 0" for name in values])
+    assert not theorem.recurrences and not theorem.index.has(sp.Piecewise, (-1) ** i)
+    assert_agrees(theorem, (1, 2, 8), a=3, mu=2, **values)
+
+
+def test_a_product_with_its_variable_shifted():
+    total = r"\sum_{j=0}^{i} %s a^j \prod_{m=j+6}^{i+5} m"
+    claim = rf"-\frac{{{total % '(i - j + 1)'}}}{{(i + 6 - a) {total % ''} + a^{{i+1}}}}"
+    assert admission("i + 5").verify(claim).holds is True
+
+
+def test_a_number_of_servers_that_is_a_parameter():
+    theorem = admission("mu min(i, s)")
+    for servers in ("1/2", 1, 3, "7/2"):
+        assert_agrees(theorem, (1, 2, 3, 6), a=3, mu=2, s=servers)

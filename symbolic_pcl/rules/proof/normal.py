@@ -37,8 +37,12 @@ from .terms import (
 
 Signer: TypeAlias = Callable[[sp.Expr, int, Region], bool]
 """Whether an expression is proved to have some signs on a region."""
-Marks: TypeAlias = dict[tuple[object, sp.Expr], sp.Expr]
-"""For each kind of limit and what it is measured from, the offset that all such limits are brought to."""
+Marks: TypeAlias = dict[tuple[int, sp.Expr, bool], sp.Expr]
+"""For each kind of limit and what it is measured from, the offset that all such limits are brought to.
+
+Ranges that start from an outer sum's variable have marks of their own. Shortening one shortens the outer sum, so with
+a common mark they would chase each other.
+"""
 WRITTEN_OUT, DEGREE, ROUNDS = 400, 120, 6
 
 
@@ -76,21 +80,22 @@ class Normal:
 
     def _extremes(self, exprs: Sequence[sp.Expr]) -> Marks | None:
         """None if all limits agree already."""
-        seen: dict[tuple[object, sp.Expr], set[sp.Expr]] = {}
-        places = [(side, big.args[side]) for e in exprs for big in e.atoms(Big) for side in (2, 3)]
-        places += [(0, term.args[0]) for term in applied(*exprs) if term.name in self.recurrences]
-        for side, limit in places:
+        seen: dict[tuple[int, sp.Expr, bool], set[sp.Expr]] = {}
+        places = [(side, big.args[side], big.args[5 - side]) for e in exprs for big in e.atoms(Big) for side in (2, 3)]
+        places += [(0, term.args[0], sp.S.Zero) for term in applied(*exprs) if term.name in self.recurrences]
+        for side, limit, other in places:
             offset, anchor = limit.as_coeff_Add()
             if limit != sp.oo and not anchor.atoms(sp.Dummy):
-                seen.setdefault((side, anchor), set()).add(offset)
+                seen.setdefault((side, anchor, other.has(sp.Dummy)), set()).add(offset)
         if all(len(offsets) == 1 for offsets in seen.values()):
             return None
         return {key: (max if key[0] == 2 else min)(offsets) for key, offsets in seen.items()}
 
-    def _excess(self, side: int, limit: sp.Expr) -> int:
-        """How many terms lie beyond the mark."""
+    def _excess(self, side: int, limit: sp.Expr, other: sp.Expr = sp.S.Zero) -> int:
+        """How many terms lie beyond the mark. `other` is the limit at the other end."""
         offset, anchor = limit.as_coeff_Add()
-        excess = 0 if limit == sp.oo else (offset - self._marks.get((side, anchor), offset)) * (-1 if side == 2 else 1)
+        mark = self._marks.get((side, anchor, other.has(sp.Dummy)), offset)
+        excess = 0 if limit == sp.oo else (offset - mark) * (-1 if side == 2 else 1)
         return int(excess) if 0 < excess <= WRITTEN_OUT else 0
 
     def flat(self, expr: sp.Expr, region: Region) -> sp.Expr:
@@ -244,10 +249,15 @@ class Normal:
     def _times(self, body: sp.Expr, j: sp.Symbol, low: sp.Expr, high: sp.Expr, region: Region) -> sp.Expr:
         if high == sp.oo:
             raise Unsupported("an infinite product")
-        parts = self._parts(body)
-        varying = [(part, power) for part, power in parts if part.free_symbols.intersection((j, *region.whole))]
-        fixed = sp.Mul(*(part**power for part, power in parts if (part, power) not in varying))
-        kept = (self._kept(Times, part, j, low, high, region) ** power for part, power in varying)
+        fixed, kept = sp.S.One, []
+        for part, power in self._parts(body):
+            if not part.free_symbols.intersection((j, *region.whole)):
+                fixed *= part**power
+                continue
+            mixed = len({term.as_coeff_Mul()[0] > 0 for term in sp.Add.make_args(part)}) > 1
+            sign = -1 if mixed and self._signer(part, NEGATIVE, region.within(j, low, high)) else 1
+            fixed *= sp.S(sign) ** power
+            kept.append(self._kept(Times, sign * part, j, low, high, region) ** power)
         return self._power(fixed, high - low + 1, region) * sp.Mul(*kept)
 
     def _kept(
@@ -260,7 +270,7 @@ class Normal:
                 ends = [new.xreplace({j: high}), new.xreplace({j: low})] if turned else [low + j - new, high + j - new]
                 return self._big(kind(term.xreplace({j: new}), j, ends[0], high if high == sp.oo else ends[1]), region)
         join, length = sp.Add if kind is Total else sp.Mul, high - low + 1
-        first, last = self._excess(2, low), self._excess(3, high)
+        first, last = self._excess(2, low, high), self._excess(3, high, low)
         if length.is_Integer and length <= WRITTEN_OUT:
             return join(*(self.flat(term.xreplace({j: low + k}), region) for k in range(length)))
         if not first + last or (high != sp.oo and not region.holds(length - first - last)):
@@ -282,7 +292,7 @@ def _centred(term: sp.Expr, j: sp.Symbol, linear: bool) -> sp.Expr:
         return j
     calls = sorted((g for g in generators(term) if isinstance(g, AppliedUndef)), key=lambda call: call.name)
     places = [arg for call in calls if call.name == calls[0].name for arg in call.args[:1] if abs(arg.coeff(j)) == 1]
-    if linear and not calls and abs(slope := term.coeff(j)) == 1 and (term - slope * j).is_Integer:
+    if linear and not calls and abs(slope := term.coeff(j)) == 1 and term - slope * j in (-1, 1):
         places = [slope * term]
     if not places or j in places:
         return j

@@ -16,7 +16,7 @@ from typing import TypeAlias, TypeVar
 import sympy as sp
 
 from ...budget import checkpoint
-from ...signs.conditions import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, SIGNS, ZERO, Constraint, only
+from ...signs.conditions import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, SIGNS, ZERO, Constraint, only, times
 from .terms import Unsupported, applied
 
 T = TypeVar("T")
@@ -131,9 +131,20 @@ class Region:
         if (form := _form(expr, self.whole)) is not None:
             possible = (signs for signs in (NEGATIVE, ZERO, POSITIVE))
             return sum(signs for signs in possible if _feasible(self._linear.union(_forms(form, signs))))
-        found = ANY
-        for known, signs in self.remaining:
-            found &= signs if known == expr else ANY
+        found, (offset, rest) = ANY, expr.as_coeff_Add()
+        for shift, signs in self._shifted.get(rest, ()):
+            side = only(int(sp.sign(offset - shift)))
+            found &= signs if side == ZERO else ANY if signs & ~(side | ZERO) else side
+        return found
+
+    @functools.cached_property
+    def _shifted(self) -> dict[sp.Expr, list[tuple[sp.Expr, int]]]:
+        """For an expression, the numbers that give it known signs when added to it."""
+        found: dict[sp.Expr, list[tuple[sp.Expr, int]]] = {}
+        for expr, signs in self.remaining:
+            for known, its in ((expr, signs), (-expr, times(signs, NEGATIVE))):
+                offset, rest = known.as_coeff_Add()
+                found.setdefault(rest, []).append((offset, its))
         return found
 
     def implies(self, expr: sp.Expr, signs: int = NONNEGATIVE) -> bool:

@@ -25,16 +25,14 @@ class Shortener:
 
     def groups(self, pieces: Sequence[tuple[Region, sp.Expr]]) -> list[tuple[list[Region], sp.Expr]]:
         """As few formulas as serve for all the parts, the most general first."""
-        groups: list[tuple[list[Region], sp.Expr]] = []
-        pending = list(pieces)
+        groups: dict[sp.Expr, list[Region]] = {}
+        pending = [piece for piece in pieces if not self._prover.is_empty(piece[0])]
         while pending:
             pending.sort(key=lambda piece: -len(piece[0].pins))
             region, raw = pending[-1]
             try:
-                if group := next((group for group in groups if self._serves(group[1], region, raw)), None):
-                    group[0].append(region)
-                else:
-                    groups.append(([region], self._shortest(raw, region)))
+                form = next((form for form in groups if self._serves(form, region, raw)), None)
+                groups.setdefault(self._shortest(raw, region) if form is None else form, []).append(region)
             except Split as split:
                 cut = pending if not split.constraint.expr.free_symbols.intersection(region.whole) else pending[-1:]
                 parts = [(part, value) for whole, value in cut for part in whole.parts(split)]
@@ -43,7 +41,7 @@ class Shortener:
                 pending.pop()
         if not groups:
             raise Unsupported("a model with no controllable state")
-        return groups
+        return [(parts, form) for form, parts in groups.items()]
 
     def shown(self, form: sp.Expr, region: Region) -> sp.Expr:
         shown = oriented(written(form, self._names), lambda factor: self._prover.sign(factor, region))

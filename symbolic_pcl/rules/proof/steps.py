@@ -45,6 +45,7 @@ class Steps:
         states = walk.states.where(*self.span.bounds)
         assert states is not None
         self.states = states
+        self._cut_off: dict[bool, dict[sp.Expr, set[int]]] = {}
 
     def row(self, state: sp.Expr, region: Region) -> Row | None:
         """None for a state that is uncontrollable."""
@@ -183,11 +184,14 @@ class Steps:
 
     def level_index(self, rising: bool, region: Region) -> sp.Expr | None:
         """The zero of the state's row, if a run of rows has that same zero and looks at no other state."""
-        for level, zones in self._levels.items():
-            if (
-                all(self._is_cut_off(zones, rising, *pair) for pair in self._neighbours)
-                and self._zone(0, region) in zones
-            ):
+        if rising not in self._cut_off:
+            self._cut_off[rising] = {
+                level: zones
+                for level, zones in self._levels.items()
+                if all(self._is_cut_off(zones, rising, *pair) for pair in self._neighbours)
+            }
+        for level, zones in self._cut_off[rising].items():
+            if self._zone(0, region) in zones:
                 top, bottom = map(self.own, fraction(level))
                 return region.at(top / bottom) if self.prover.shows(bottom, NONZERO, region) else None
         return None
