@@ -75,3 +75,16 @@ def test_a_number_of_servers_that_is_a_parameter():
     theorem = admission("mu min(i, s)")
     for servers in ("1/2", 1, 3, "7/2"):
         assert_agrees(theorem, (1, 2, 3, 6), a=3, mu=2, s=servers)
+
+
+def test_a_formula_with_two_special_values_of_a_rate():
+    theorem = admission(cost="2^i")
+    for rate in (1, 2, 3):
+        assert_agrees(theorem, (1, 4), a=rate, mu=2)
+
+
+def test_a_special_case_that_fixes_no_parameter():
+    theorem = pcl.derive(Rule("0 <= i <= n", {"i + 1": "p"}, {"0": 1}, C0="r^i", C1=1, assume="r > 1"))
+    assert not theorem.recurrences
+    for ratio in (2, 4):  # beta p r = 1 - beta + beta p at 4
+        assert_agrees(theorem, (1, 4), beta="1/2", p="1/3", r=ratio)

@@ -117,8 +117,7 @@ class Judge:
         number, parts = factors(numerator(self._normal(divisor, region)))
         if any(region.is_linear(part) and region.holds(part, ZERO) for part, _ in parts):
             raise ZeroDivisionError
-        states = Region(region.whole).where(*(c for c in region.constraints if Region(region.whole).is_linear(c.expr)))
-        if not never_zero(divisor, region if number or states is None else states):
+        if not never_zero(divisor, region if number else region.loosened):
             raise ZeroDivisionError
         self.poles[divisor] = None
         return bool(number)

@@ -68,8 +68,11 @@ class Prover:
 
     def is_empty(self, region: Region) -> bool:
         """Whether the region is proved to have no point of the domain."""
-        *_, last = real = [c for c in region.remaining if not region.is_linear(c.expr)] or [Constraint(sp.S.One, ANY)]
-        return last.signs != ANY and any(self.shows(expr, ANY ^ signs, region) for expr, signs in real)
+        real = [c for c in region.remaining if not region.is_linear(c.expr)]
+        fixed = [symbol - value for symbol, value in region.pins.items() if symbol not in region.whole]
+        return any(self.shows(expr, ANY ^ signs, region) for expr, signs in real) or any(
+            self.shows(gap, NONZERO, region.loosened) for gap in fixed
+        )
 
     def why(
         self, expr: sp.Expr, signs: int, region: Region, cuts: int = CUTS, inductions: int = INDUCTIONS

@@ -218,6 +218,12 @@ class Region:
                     if (slope := sp.expand(expr.diff(symbol))).is_Rational and slope:
                         yield symbol, sp.expand(symbol - expr / slope)
 
+    @property
+    def loosened(self) -> Region:
+        """The region with only its linear constraints on the whole numbers."""
+        everywhere = Region(self.whole)
+        return everywhere.where(*(c for c in self.constraints if everywhere.is_linear(c.expr))) or everywhere
+
     def within(self, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Region:
         """The region with one more whole number, such as the variable of a sum."""
         bounds = [Constraint(gap, NONNEGATIVE) for gap in (variable - low, high - variable) if not gap.has(sp.oo)]

@@ -14,6 +14,7 @@ from .normal import Normal
 from .prover import Prover
 from .region import Region, Split
 from .sequences import Recurrence
+from .standing import divisors
 from .terms import Big, Power, Root, Total, Unsupported, factors, fraction, generators, numerator, without_squares
 from .walk import Walk
 
@@ -43,8 +44,14 @@ class Shortener:
             raise Unsupported("a model with no controllable state")
         return [(parts, form) for form, parts in groups.items()]
 
-    def shown(self, form: sp.Expr, region: Region) -> sp.Expr:
-        shown = oriented(written(form, self._names), lambda factor: self._prover.sign(factor, region))
+    def shown(self, form: sp.Expr, parts: Sequence[Region]) -> sp.Expr:
+        """A fraction may be shortened by dividing it through by a product, if that is zero in none of the parts."""
+        shown, region = written(form, self._names), parts[0]
+        products = [divisor for divisor in divisors(shown) if isinstance(divisor, sp.Product)]
+        if not all(self._nonzero(product, part) for product in products for part in parts):
+            top, bottom = (written(side, self._names) for side in fraction(form))
+            shown = top / bottom
+        shown = oriented(shown, lambda factor: self._prover.sign(factor, region))
         if not vanishes(shown - form, region, self._normal):
             raise Unsupported("a formula whose short form is not proved")
         return shown
@@ -83,9 +90,12 @@ class Shortener:
                 return False
         return all(self._nonzero(part, region) for part, power in factors(form)[1] if power < 0)
 
-    def _shortest(self, raw: sp.Expr, region: Region) -> sp.Expr:
-        """Closing a sum may divide by something that vanishes in the domain, which is then a case of its own."""
-        normal = Normal(self._prover.shows, self._recurrences)
+    def _shortest(self, raw: sp.Expr, region: Region, wary: bool = False) -> sp.Expr:
+        """Closing a sum may divide by something that vanishes in the domain, which is then a case of its own.
+
+        If that case fixes no parameter, as beta r = 1 does not, the sum stays open there.
+        """
+        normal = Normal(self._prover.shows, self._recurrences, wary=wary)
         top, bottom = (without_squares(part) for part in fraction(normal(raw, region)))
         form = sp.Mul(*(part**side for part, side in zip(fraction(top / bottom), (1, -1), strict=True)))
         bases = [power.args[0] for power in form.atoms(Power)]
@@ -99,7 +109,8 @@ class Shortener:
             return size(written(option, self._names))
 
         if (best := next(finished(form), None) if risks else form) is None:
-            region.holds(risks[0], ZERO)
+            if region.holds(risks[0], ZERO) and not wary:
+                return self._shortest(raw, region, wary=True)
             raise Unsupported("a sum whose closed form divides by something that may be zero")
         while True:
             options = (other for other in self._variants(form, region) if risks or length(other) < length(best))

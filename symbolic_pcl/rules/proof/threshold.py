@@ -54,11 +54,14 @@ def index_formula(
             pieces = list(walk.states.cases(functools.partial(index, recurring)))
             short = Shortener(walk, prover, names, recurrences)
             groups = short.groups([piece for piece in pieces if piece[1] is not None])
-            formula = piecewise([(parts, short.shown(form, parts[0])) for parts, form in groups], walk.states)
+            formula = piecewise([(parts, short.shown(form, parts)) for parts, form in groups], walk.states)
         except NotLinear:
             continue
         except Unsupported as error:
             failure = error
+            continue
+        except ZeroDivisionError:
+            failure = Unsupported("a formula for values of the parameters at which it divides by zero")
             continue
         return Formula(formula, _used(formula, recurrences))
     raise failure
@@ -72,7 +75,7 @@ def limit_formula(walk: Walk, prover: Prover, names: Names, rising: bool, span: 
     try:
         pieces = states.cases(lambda part: _index(walk, part, rising, span.symbol, {}))
         groups = Shortener(walk, prover, names, ()).groups([piece for piece in pieces if piece[1] is not None])
-    except (NotLinear, Unsupported):
+    except (NotLinear, Unsupported, ZeroDivisionError):
         return None
     for parts, form in groups:
         conditions = (expr for part in parts for expr, signs in part.constraints if (expr, signs) not in span.bounds)
