@@ -88,3 +88,12 @@ def test_a_special_case_that_fixes_no_parameter():
     assert not theorem.recurrences
     for ratio in (2, 4):  # beta p r = 1 - beta + beta p at 4
         assert_agrees(theorem, (1, 4), beta="1/2", p="1/3", r=ratio)
+
+
+def test_a_reset_when_resting():
+    assert_agrees(
+        pcl.derive(Rule("0 <= i <= n", {"0": "q"}, {"i + 1": "p"}, R0=0, R1="n - i", beta=1)),
+        (1, 2, 5),
+        p="1/3",
+        q="1/2",
+    )

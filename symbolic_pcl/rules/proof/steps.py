@@ -157,11 +157,10 @@ class Steps:
             support = row.coefficient(step, action_on(-step, rising)) if step else 0
             name = {0: "limit slope", 1: "limit slope up", -1: "limit slope down"}[step]
             need = self.need(LIMIT, name, self.own(self.slope(row) + support), POSITIVE, region)
-            if need.expr.has(self.work) and (low := self.work_bounds[0]) is not None:
+            if need.expr.has(self.work):
                 span = need.ranges[1]
-                need = need._replace(
-                    ranges=(span._replace(bounds=(Constraint(self.work - low, POSITIVE), *span.bounds[1:])),)
-                )
+                strict = tuple(Constraint(gap, POSITIVE) for gap, _ in span.bounds)
+                need = need._replace(ranges=(span._replace(bounds=strict),))
             yield need
 
     @cached_property
