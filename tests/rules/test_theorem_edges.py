@@ -97,3 +97,16 @@ def test_a_reset_when_resting():
         p="1/3",
         q="1/2",
     )
+
+
+@pytest.mark.parametrize("states", ["h >= 1", "1 <= h <= n"])
+def test_an_assumption_that_some_states_break_proves_nothing(states):
+    assert age("h (200 - h)", states, assume="h < 50").finding.step == "model"
+
+
+def test_a_rate_that_large_sizes_make_negative():
+    def wear(assume):
+        return pcl.derive(Rates("0 <= i <= n", {"i + 1": "a*(5 - i)"}, {"0": 1}, C0="i", C1=1, alpha=0, assume=assume))
+
+    assert wear(()).finding.step == "model"
+    assert_agrees(wear("n <= 5"), (2, 5), a=2)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from ...signs.conditions import NONNEGATIVE, POSITIVE, Constraint
 from ..data import Rules
 from .arranging import Names
 from .growth import Growth, prove_growth
@@ -20,6 +21,8 @@ from .steps import Steps
 from .terms import Unsupported, applied
 from .threshold import Formula, index_formula, limit_formula
 from .walk import Walk
+
+LARGE = 10**9
 
 
 class Success(NamedTuple):
@@ -88,6 +91,8 @@ def _attempt(steps: Steps, rising: bool, hypotheses: Sequence[Hypothesis] = ()) 
     in_limit, irregular, kappa, growth = _conditions(steps, ledger, rising)
     if not steps.walk.finite and _varies(rules) and next(examples(Walk(rules), sequences=False), None) is None:
         raise Stuck(MODEL, "no values of the parameters were found that satisfy the assumptions at every state")
+    if _varies(rules) and _is_void_when_large(steps.walk, ledger.prover):
+        raise Stuck(MODEL, "no values of the parameters satisfy the assumptions at large sizes; assume a largest size")
     if irregular is None:
         formula = index_formula(
             steps.walk, ledger.prover, steps.names, rising, functools.partial(steps.level_index, rising)
@@ -122,6 +127,12 @@ def _prove_limit(steps: Steps, ledger: Ledger, rising: bool) -> bool:
             return step == 0
     ledger.require(steps.limit_weights(0, rising))
     return True
+
+
+def _is_void_when_large(walk: Walk, prover: Prover) -> bool:
+    """Whether the laws contradict each other there, as they do if a rate a (5 - i) is to be positive."""
+    regions = (walk.states.where(Constraint(size - LARGE, NONNEGATIVE)) for size in walk.rules.sizes)
+    return any(prover.shows(sp.S.Zero, POSITIVE, region) for region in regions if region is not None)
 
 
 def _varies(rules: Rules) -> bool:

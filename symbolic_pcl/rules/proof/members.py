@@ -70,7 +70,8 @@ def _demands(walk: Walk) -> list[tuple[Region, Constraint]]:
         parts = walk.states.cases(lambda part: list(laws.line.at(law, walk.state, part, surely=False)))
         return ((region, constraint) for region, found in parts for constraint in found)
 
-    return [(region, c) for law in laws.laws for region, c in instances(law) if not region.is_linear(c.expr)]
+    found = (pair for law in laws.laws for pair in instances(law))
+    return [(region, c) for region, c in found if not (region.is_linear(c.expr) and region.implies(*c))]
 
 
 def _obeys(example: Example, demands: Sequence[tuple[Region, Constraint]]) -> bool:
