@@ -110,3 +110,8 @@ def test_a_rate_that_large_sizes_make_negative():
 
     assert wear(()).finding.step == "model"
     assert_agrees(wear("n <= 5"), (2, 5), a=2)
+
+
+def test_a_chance_with_a_power_whose_base_may_be_zero():
+    model = Rule("0 <= i <= n", {"i + 1": "p*(1 - r^(i + 1))"}, {"0": 1}, C0="i", C1=0, beta="1/2", assume="r >= 0")
+    assert_agrees(pcl.derive(model), (1, 3), p="1/2", r=0)

@@ -15,7 +15,7 @@ from .arranging import Names, oriented, written
 from .attempt import Success
 from .ledger import MODEL, Need
 from .prover import Prover, Reason
-from .region import Region
+from .region import Region, Split
 from .terms import applied, factored, factors, is_zero
 from .walk import Walk
 from .zones import condition, grouped
@@ -138,7 +138,7 @@ def _inequalities(success: Success) -> list[Inequality]:
         by_name.setdefault((need.step, need.name, need.signs), []).append((need, reason))
     found = []
     for (step, name, signs), proved in by_name.items():
-        pieces = [(need.region, (ledger.prover.normal(need.expr, need.region),)) for need, _ in proved]
+        pieces = [(need.region, (_flat(need, ledger.prover),)) for need, _ in proved]
         groups = grouped(pieces, _proportional)
         base = steps.states if steps.span.bounds[0] in pieces[0][0].constraints else steps.walk.states
         for (parts, (expr,)), where in zip(groups, _placed(groups, [r for r, _ in pieces], base), strict=True):
@@ -150,6 +150,14 @@ def _inequalities(success: Success) -> list[Inequality]:
             fact = Inequality(step, KINDS.get(name, name), shown, OPS[signs], where, how, used)
             found += [fact] if not expr.is_Rational and not (step == MODEL and not _is_numeric(expr, base)) else []
     return list(dict.fromkeys(found))
+
+
+def _flat(need: Need, prover: Prover) -> sp.Expr:
+    """In normal form, unless that depends on a case, as r**i does where r may be 0."""
+    try:
+        return prover.normal(need.expr, need.region)
+    except Split:
+        return need.expr
 
 
 def _is_numeric(expr: sp.Expr, base: Region) -> bool:

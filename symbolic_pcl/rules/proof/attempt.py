@@ -16,6 +16,7 @@ from .growth import Growth, prove_growth
 from .ledger import FORMULA, MODEL, Hypothesis, Ledger, Stuck, assuming
 from .members import examples
 from .prover import Prover
+from .region import Split
 from .standing import laws_of
 from .steps import Steps
 from .terms import Unsupported, applied
@@ -63,6 +64,8 @@ def prove_rules(rules: Rules, names: Names) -> Success:
                 failures.append(stuck)
             except Unsupported as error:
                 failures.append(Stuck(FORMULA, f"it needs {error}"))
+            except Split:
+                failures.append(Stuck(MODEL, "the entries change their form with the parameters; assume more of them"))
     raise failures[2]
 
 
