@@ -112,6 +112,15 @@ def test_a_rate_that_large_sizes_make_negative():
     assert_agrees(wear("n <= 5"), (2, 5), a=2)
 
 
-def test_a_chance_with_a_power_whose_base_may_be_zero():
-    model = Rule("0 <= i <= n", {"i + 1": "p*(1 - r^(i + 1))"}, {"0": 1}, C0="i", C1=0, beta="1/2", assume="r >= 0")
-    assert_agrees(pcl.derive(model), (1, 3), p="1/2", r=0)
+def rested(chance, assume):
+    return pcl.derive(Rule("0 <= i <= n", {}, {"i + 1": chance}, R0=0, R1="n - i", beta="1/2", assume=assume))
+
+
+@pytest.mark.parametrize(("assume", "ratio"), [("0 <= r < 1", 0), ("0 < r < 1", "1/2")])
+def test_a_chance_with_a_power(assume, ratio):
+    assert_agrees(rested("p*(1 - r^(i + 1))", assume), (1, 3), p="1/2", r=ratio)
+
+
+def test_a_claim_that_divides_by_sums_of_products():
+    theorem = pcl.derive(Rule("0 <= i <= n", {"i + 1": "p/(i + 1)"}, {"0": 1}, C0="i", C1="i"))
+    assert theorem.verify(theorem.index).holds is True

@@ -97,9 +97,11 @@ class Prover:
             return Reason((INSPECTION,))
         if applied(claim.expr) and len(sp.Add.make_args(fraction(claim.expr)[0])) > SHORT:
             cuts = inductions = 0  # a long inequality between sequences is one of the assumptions, or is out of reach
+        brief = not cuts and self._is_about_parameters(claim.expr, region)
         tried, point, splits = set(), None, list[Split]()
         for reach in range(-1, REACH + 1 if cuts else 1):
             instances, splits = self.laws.near(claim.expr, region, max(reach, 0)) if self.laws else ([], [])
+            instances = [x for x in instances if not (brief and _has_power(x.constraint.expr))]
             facts = self._facts(claim.expr, region, [x for x in instances if reach >= 0 or x.law.kind != ASSUMED])
             if (constraints := (*facts, Constraint(claim.expr, ANY ^ claim.signs))) not in tried:
                 tried.add(constraints)
@@ -122,6 +124,11 @@ class Prover:
             reasons = list(itertools.takewhile(bool, (self.why(*claim, part, cuts - 1, 0) for part in parts)))
             return Reason.joint(list(filter(None, reasons))) if len(reasons) == len(parts) else None
         return None
+
+    def _is_about_parameters(self, expr: sp.Expr, region: Region) -> bool:
+        """Then laws with r**i are taken at the first states only: their own normal form waits for the sign of r."""
+        plain = all(generator.is_Symbol and generator not in region.whole for generator in generators(expr))
+        return plain and self.laws is not None and self.laws.line.low.is_Integer
 
     def reduced(self, constraint: Constraint, region: Region) -> Constraint:
         """The constraint without the factors whose signs are evident."""
@@ -176,6 +183,9 @@ class Prover:
                 if self.shows(sign * body, POSITIVE, region.within(j, low, high)):
                     strict = isinstance(generator, Times) or high == sp.oo or region.implies(high - low)
                     yield Constraint(sign * generator, POSITIVE if strict else NONNEGATIVE)
+                    return
+            if self.shows(body, NONNEGATIVE, region.within(j, low, high)):
+                yield Constraint(generator, NONNEGATIVE)
         elif isinstance(generator, Power):
             base, exponent = generator.args
             if not self.shows(base, POSITIVE, region):
@@ -235,17 +245,30 @@ class Prover:
         return sp.S.One
 
 
+def _has_power(expr: sp.Expr) -> bool:
+    return any(not power.exp.is_number for power in expr.atoms(sp.Pow))
+
+
 @functools.lru_cache(maxsize=20_000)
 def never_zero(expr: sp.Expr, region: Region) -> bool:
     """Whether at each state and size of the region the expression is not zero for all values of the parameters.
 
     It is enough that one choice of the parameters and sequences makes it zero at no state.
     """
+    parts = _factored(expr, region, Prover().normal)
+    if not parts or any(part.pins.keys() - {*region.pins, *region.whole} for part, _, _ in parts):
+        parts = _factored(expr, region, Normal(Prover().shows))  # in which a base of 0 or a ratio of 1 is no case
+    return bool(parts) and all(number and all(_never_zero(x, part) for x, _ in found) for part, number, found in parts)
+
+
+def _factored(
+    expr: sp.Expr, region: Region, normal: Normal
+) -> list[tuple[Region, sp.Expr, tuple[tuple[sp.Expr, int], ...]]]:
+    """The factors on each part of the region; nothing if the expression has no normal form on one."""
     try:
-        parts = [(part, factors(flat)) for part, flat in region.cases(lambda r: Prover().normal(expr, r))]
+        return [(part, *factors(flat)) for part, flat in region.cases(lambda part: normal(expr, part))]
     except (Unsupported, ZeroDivisionError):
-        return False
-    return all(number and all(_never_zero(factor, part) for factor, _ in found) for part, (number, found) in parts)
+        return []
 
 
 def _never_zero(factor: sp.Expr, region: Region) -> bool:
