@@ -124,3 +124,8 @@ def test_a_chance_with_a_power(assume, ratio):
 def test_a_claim_that_divides_by_sums_of_products():
     theorem = pcl.derive(Rule("0 <= i <= n", {"i + 1": "p/(i + 1)"}, {"0": 1}, C0="i", C1="i"))
     assert theorem.verify(theorem.index).holds is True
+
+
+def test_a_last_state_whose_chances_lack_the_sequence():
+    model = Rule("0 <= i <= n", {}, {"i + 1": "l(i)", "0": "q"}, R0=0, R1="-i", functions="l", beta="1/2")
+    assert "model" not in str(pcl.derive(model).reason)

@@ -134,6 +134,8 @@ def _states(line: Line, law: Law, terms: frozenset[sp.Expr], region: Region) -> 
         return [line.state]
     calls = _offsets(law.expr, line.state)
     found = [_less(term.args[0], offset) for name, offset in calls for term in terms if term.func == name]
+    if calls and law.kind == CHANCE and law.expr.has(sp.Piecewise):  # at an end, its sequences may drop out
+        found += [line.low, *([] if line.high is None else [line.high])]
     if not calls:
         found += [v + shift for v in region.whole if v not in line.sizes for shift in range(-1, 3)]
         found += [line.low, line.low + 1, *([] if line.high is None else [line.high - 1, line.high])]
