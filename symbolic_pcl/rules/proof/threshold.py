@@ -16,13 +16,14 @@ import sympy as sp
 
 from .arranging import Names, written
 from .ledger import Range
+from .normal import Normal
 from .passage import NotLinear, Passage, Side, closed_side
 from .prover import Prover
 from .recurring import Recurring
 from .region import Region
 from .sequences import Recurrence
 from .shortest import Shortener
-from .terms import Unsupported, applied, collect, fraction, generators, is_zero
+from .terms import Big, Unsupported, applied, collect, fraction, generators, is_zero
 from .walk import Walk
 from .zones import piecewise
 
@@ -73,8 +74,11 @@ def limit_formula(walk: Walk, prover: Prover, names: Names, rising: bool, span: 
     assert states is not None
     limits = []
     try:
-        pieces = states.cases(lambda part: _index(walk, part, rising, span.symbol, {}))
-        groups = Shortener(walk, prover, names, ()).groups([piece for piece in pieces if piece[1] is not None])
+        found = states.cases(lambda part: _index(walk, part, rising, span.symbol, {}))
+        pieces = [piece for piece in found if piece[1] is not None]
+        if any(_has_in_sums(raw, span.symbol, region, prover) for region, raw in pieces):
+            return None
+        groups = Shortener(walk, prover, names, ()).groups(pieces)
     except (NotLinear, Unsupported, ZeroDivisionError):
         return None
     for parts, form in groups:
@@ -91,6 +95,13 @@ def limit_formula(walk: Walk, prover: Prover, names: Names, rising: bool, span: 
             return None
         limits.append((parts, signs.pop() * sp.oo if excess < 0 else written(above / below * int(excess == 0), names)))
     return Formula(piecewise(limits, states), ())
+
+
+def _has_in_sums(expr: sp.Expr, symbol: sp.Symbol, region: Region, prover: Prover) -> bool:
+    """Whether the symbol is left inside a sum or a product. This is seen long before the shortest form is."""
+    normal = Normal(prover.shows)
+    forms = (fraction(form) for _, form in region.cases(lambda part: normal(expr, part)))
+    return any(isinstance(g, Big) and g.has(symbol) for form in forms for g in generators(*form))
 
 
 def _used(index: sp.Expr, recurrences: list[Recurrence]) -> tuple[Recurrence, ...]:
