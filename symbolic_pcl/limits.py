@@ -49,10 +49,19 @@ def allowed(limit: int) -> int:
 
 
 @contextlib.contextmanager
-def for_stored_results() -> Iterator[None]:
-    """A result may be far larger than its model, and what was stored must open again."""
-    token = _slack.set(1000)
+def _scaled(factor: int) -> Iterator[None]:
+    token = _slack.set(factor)
     try:
         yield
     finally:
         _slack.reset(token)
+
+
+def for_stored_results() -> contextlib.AbstractContextManager[None]:
+    """A result may be far larger than its model, and what was stored must open again."""
+    return _scaled(1000)
+
+
+def for_models() -> contextlib.AbstractContextManager[None]:
+    """The ordinary limits again, for work on a stored model that only they keep small."""
+    return _scaled(1)

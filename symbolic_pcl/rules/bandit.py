@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import sympy as sp
 
+from .. import limits
 from ..arguments import Assignment, Condition, Value
 from ..bandits.arm import RestlessBandit
 from ..errors import InputError, known_keywords, shorten
@@ -179,7 +180,9 @@ def restore_rules(arguments: Mapping[str, Any], symbols: Iterable[sp.Symbol]) ->
     paid, work = ((get("C0"), get("C1")), (get("R0"), get("R1"))), (arguments["theta_passive"], arguments["theta"])
     stated = Stated(moves, *paid, work, arguments["alpha" if continuous else "beta"], arguments["assume"], continuous)
     model = RuleBandit.__new__(RuleBandit)
-    model.rules = checked(read_rules(arguments["states"], stated, arguments["functions"], arguments["where"], symbols))
+    rules = read_rules(arguments["states"], stated, arguments["functions"], arguments["where"], symbols)
+    with limits.for_models():  # the checks try r^i at i = 10^6
+        model.rules = checked(rules)
     return model
 
 

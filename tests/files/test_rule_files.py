@@ -117,3 +117,8 @@ def test_a_stored_theorem_keeps_the_users_symbols():
     loaded = pcl.from_json(theorem.to_json())
     assert loaded == theorem
     assert loaded.indices[3] == 6 * w
+
+
+def test_a_stored_theorem_with_a_power_of_a_parameter_opens():
+    theorem = pcl.derive(pcl.RuleBandit("i >= 0", {"0": 1}, {"i + 1": 1}, R0=0, R1="r^i", assume="0 < r < 1"))
+    assert pcl.from_json(theorem.to_json()) == theorem
