@@ -57,9 +57,12 @@ def verify_for_all(
                 Walk(with_hypotheses(narrowed, known)), Formula(known.index, known.recurrences), known.growth, claim
             )
             parts = judge.parts()
+            is_inhabited = any(judge.has_state(region) for _, region, status in parts if status == PROVED)
         doubtful = [(row, region) for row, region, status in parts if status == OPEN]
         if not doubtful and PROVED not in (status for _, _, status in parts):
             raise NothingClaimed("claim: it says nothing of any state that has an index. Check its conditions.")
+        if not doubtful and not is_inhabited:
+            return undecided(claim, domain, "no state was found that meets its conditions")
         if not doubtful and not known.hypotheses:
             return FormulaVerdict(True, domain, claim=claim.formula, read=claim, remarks=_remarks(judge, parts, known))
         if (

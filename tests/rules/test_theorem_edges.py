@@ -129,3 +129,13 @@ def test_a_claim_that_divides_by_sums_of_products():
 def test_a_last_state_whose_chances_lack_the_sequence():
     model = Rule("0 <= i <= n", {}, {"i + 1": "l(i)", "0": "q"}, R0=0, R1="-i", functions="l", beta="1/2")
     assert "model" not in str(pcl.derive(model).reason)
+
+
+@pytest.mark.parametrize(("condition", "holds"), [("h^2 = 2", None), ("h^2 = 49", True), ("h^2 > 10^8", True)])
+def test_a_claim_is_proved_only_if_some_state_meets_its_condition(condition, holds):
+    assert age().verify(f"W(h) = h*(h + 1)/2, {condition}").holds is holds
+
+
+def test_a_claim_at_a_value_outside_the_domain_is_refused():
+    with pytest.raises(pcl.InputError, match="says nothing"):
+        age(success="p").verify("W(h) = h^2, p = 2")

@@ -73,6 +73,18 @@ class Judge:
 
         return [part for part, left in self.walk.states.cases(is_left) if left]
 
+    def has_state(self, region: Region) -> bool:
+        """Whether a part is seen to hold a state. One that is not linear in it, as h**2 = 2, may be without."""
+        whole = set(region.whole)
+        if all(region.is_linear(expr) or not expr.free_symbols & whole for expr, _ in region.constraints):
+            return True
+        for offset, variable in itertools.product(_offsets(SCANNED, DOUBLINGS), region.whole):
+            if place := corner(region.loosened, (variable, offset)):
+                part = region.where(*(Constraint(v - x, ZERO) for v, x in place.items()))
+                if part is not None and not self._prover.is_empty(part):
+                    return True
+        return False
+
     def _status(self, row: Row, region: Region) -> str:
         if not region.satisfies(sp.And(self.claim.only, row.condition)) or self._prover.is_empty(region):
             return SILENT
@@ -165,7 +177,7 @@ class Judge:
             return Counterexample(place, example, claimed, index) if _differ(claimed, index) else None
 
         count = SCANNED if gap is not None else SCANNED // 2 if not rules else SCANNED // 5
-        offsets = [*range(count), *(count * 2**k for k in range(DOUBLINGS if gap is not None else 2))]
+        offsets = _offsets(count, DOUBLINGS if gap is not None else 2)
         for variable in part.free or (None,):
             for before, offset in itertools.pairwise([-1, *(offsets if variable is not None else [0])]):
                 if hit := tried(variable, offset):
@@ -186,6 +198,10 @@ class Judge:
         point = Region(self.walk.states.whole, tuple(Constraint(v - x, ZERO) for v, x in place.items()), dict(place))
         terms = (term for term in applied(Evaluator((), {})(row.formula, place)) if not term.free_symbols)
         return not any(self.walk.lacks(term, point) for term in terms)
+
+
+def _offsets(count: int, doublings: int) -> list[int]:
+    return [*range(count), *(count * 2**k for k in range(doublings))]
 
 
 def _branch(expr: sp.Expr, region: Region) -> sp.Expr:
