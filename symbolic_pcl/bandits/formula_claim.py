@@ -35,6 +35,8 @@ class FormulaClaim:
     """For display, the rows with the names of `where` left in. The `equations` define them."""
     equations: Equations = field(default=(), compare=False)
     sizes: tuple[sp.Symbol, ...] = field(default=(), compare=False)
+    model_equations: Equations = field(default=(), compare=False)
+    """The model's own definitions, which its assumptions may use."""
 
     @property
     def formula(self) -> sp.Expr | None:

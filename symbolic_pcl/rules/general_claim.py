@@ -25,4 +25,5 @@ def read_general_claim(
     scope = define_for_claim(where, scope, rules.definitions)
     with located("claim"):
         statement = read_claim(claim, scope)
-    return replace(with_assumptions(claim, statement, assume, scope), sizes=rules.sizes)
+    read = with_assumptions(claim, statement, assume, scope)
+    return replace(read, sizes=rules.sizes, model_equations=(rules.written or rules).equations)

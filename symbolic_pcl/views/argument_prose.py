@@ -45,7 +45,7 @@ PROSE = {
     "average": """Under a threshold policy the state finds its way to the threshold, and no weight tends to 0. So the
         index is continuous as the discount vanishes, and its limit can be worked out without one.""",
     "returns": """If the weight of {k} vanished, acting and resting there would give one {work}. Both policies come back
-        to {k}, so it may be taken strictly between its bounds.""",
+        to {k}, so {work} may be taken strictly between its bounds.""",
     "formula": """On each side of {k}, consider the discounted time, reward and work from a state until its first step
         towards {k}{reset}. With {towards} the rate of that step, {away} the rate away, and a dash for the state behind,
         each satisfies {passage}. Here {amount} is 1, the reward or the work, {loss} is the rate of discount{resets},

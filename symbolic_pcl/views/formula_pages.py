@@ -8,9 +8,11 @@ import sympy as sp
 
 from ..bandits.formula import FormulaVerdict, named_states
 from ..bandits.formula_claim import FormulaClaim
+from ..notation.unexpanded import needed
 from ..parts import EQUALS
 from ..signs.verdict import Values
 from .pages import Page
+from .rule_pages import write_definitions
 from .verdict_pages import WORDS, point_parts, write_claim, write_domain
 from .writing import write
 
@@ -35,6 +37,8 @@ def _formula(verdict: FormulaVerdict, page: Page) -> None:
         write_domain(page, verdict.domain)
     elif verdict.domain != sp.true:
         page.line("Assumed: ", verdict.domain)
+        defined = needed(verdict.read.model_equations, [verdict.domain])
+        write_definitions(tuple(equation for equation in defined if equation not in verdict.read.equations), page)
     for holds in (False, None, True):
         if states := tuple(state for state, part in verdict.parts.items() if part.holds is holds):
             page.line(f"It is {WORDS[holds]} in ", *named_states(states), ".")

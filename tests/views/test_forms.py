@@ -218,11 +218,9 @@ def test_a_theorem_defines_the_names_in_its_assumptions():
         "h >= 1", {"h + 1": 1}, {1: 1}, C0="f(h)", C1="f(h) + K", beta=1,
         assume="f(h) < f(h + 1)", where={"f(y)": "c g(y)", "g(y)": "y^2", "K": 3},
     )  # fmt: skip
-    assert repr(pcl.derive(age)).splitlines()[-3:] == [
-        "Assumed: f(h) < f(h + 1)",
-        "Definition: f(y) = c*g(y)",
-        "Definition: g(y) = y**2",
-    ]
+    theorem, lines = pcl.derive(age), "Assumed: f(h) < f(h + 1)\nDefinition: f(y) = c*g(y)\nDefinition: g(y) = y**2"
+    assert repr(theorem).endswith(lines)
+    assert lines in repr(theorem.verify("W(h) = c*h*(h + 1)*(4h + 5)/6 - 3"))
 
 
 def test_intervals_are_listed_from_left_to_right():
