@@ -17,10 +17,11 @@ from ..budget import Exhausted, checkpoint
 from ..cases.case import Cases
 from ..cases.partition import solve
 from ..cases.problem import UNDECIDED, Answer, NewSymbol
-from ..errors import known_keywords
+from ..errors import InputError, known_keywords
 from ..limits import DEFAULT_CASES, DEFAULT_TIMEOUT
 from ..notation.scope import Scope
 from ..notation.vectors import read_vector
+from ..signs.conditions import ZERO, Constraint
 from ..signs.domain import Domain, defined, implied
 from ..signs.explore import Outcome
 from ..signs.points import Point
@@ -37,6 +38,10 @@ class GreedyProblem(AdaptiveProblem):
         "infeasible": "not feasible",
         UNDECIDED: "undecided",
     }
+    poles: tuple[Constraint, ...] = ()
+    """That the weights which have been visited are defined, as far as the assumptions do not say so."""
+    settled = False
+    """Whether the domain is that of an earlier run, and so takes in no more poles of weights."""
 
     def __init__(self, weighting: Weighting, costs: Any, others: Any = ()) -> None:
         self.weighting, self.labels = weighting, weighting.system.ground
@@ -53,7 +58,7 @@ class GreedyProblem(AdaptiveProblem):
         """Take in every parameter that has been seen so far."""
         self.__dict__ = self.__getstate__()
         poles = defined(*self.data())
-        self.assumed = self.weighting.assumptions(self.scope)
+        self.assumed = [*self.weighting.assumptions(self.scope), *self.poles]
         whole = Domain.of(self.scope.symbols, [*self.assumed, *poles])
         self.domain = (
             Domain.of((s for s in whole.symbols if s not in self.values), whole.fixed(self.values))
@@ -63,13 +68,25 @@ class GreedyProblem(AdaptiveProblem):
 
     def fixed(self, values: Mapping[sp.Symbol, sp.Expr]) -> Self:
         problem = copy.copy(self)
-        problem.values = {**self.values, **values}
+        problem.values, problem.settled = {**self.values, **values}, True
         problem.widen()
         return problem
 
+    def at(self, numbers: Mapping[sp.Symbol, sp.Expr]) -> Self:
+        """A pole of a weight is no case, but it can be asked about: a run that meets that weight there fails."""
+        try:
+            return super().at(numbers)
+        except InputError:
+            if not self.poles:
+                raise
+        wider = copy.copy(self)
+        wider.poles = ()
+        wider.widen()
+        return wider.at(numbers)
+
     def restore(self, symbols: Sequence[sp.Symbol], values: Mapping[sp.Symbol, sp.Expr]) -> None:
         """Go back to the parameters that a stored run had met, and the values it had fixed."""
-        self.scope, self.values = Scope(symbols), dict(values)
+        self.scope, self.values, self.settled = Scope(symbols), dict(values), True
         self.widen()
 
     def same(self, other: Self) -> bool:
@@ -88,8 +105,19 @@ class GreedyProblem(AdaptiveProblem):
 
     def require_current(self) -> None:
         """A weight that is read late may bring a sign or a pole, which the domain must then take in."""
-        if not set(implied(self.scope)).issubset(self.assumed):
+        if not {*implied(self.scope), *self.poles}.issubset(self.assumed):
             raise NewSymbol
+
+    @cached_property
+    def _examined(self) -> set[Constraint]:
+        return set(self.domain.constraints)
+
+    def _note_poles(self, weight: sp.Expr) -> None:
+        for pole in defined(weight):
+            if pole not in self._examined:
+                if self.space.inhabited(self.space.cells(((Constraint(pole.expr, ZERO),),))):
+                    self.poles += (pole,)
+                self._examined.add(pole)
 
     def weights(self, members: frozenset[Hashable]) -> dict[Hashable, Ratio]:
         found = {}
@@ -98,6 +126,8 @@ class GreedyProblem(AdaptiveProblem):
                 found[label] = self.space.ring.ratio(self.put(weight))
             except ZeroDivisionError:  # at a pole a weight is not positive, and that is all that matters
                 found[label] = self.space.ring.ratio(sp.S.Zero)
+            if not self.settled:
+                self._note_poles(weight)
         return found
 
     @cached_property

@@ -117,6 +117,30 @@ def test_poles_of_weights_are_left_out(weight):
         assert [holds(verdict.domain, {x: value}) for value in (0, 1)] == [False, True]
 
 
+@pytest.mark.parametrize(
+    "weight", [lambda e, S: 1 / x**2, lambda e, S: 1 / x**2 if len(S) == 1 else 1, lambda e, S: "1/x"]
+)
+def test_a_pole_of_a_weight_is_in_no_case(weight):
+    weighted = pcl.WeightedGreedoid(pcl.Greedoid.nested([1, 2]), weight)
+    best = pcl.GreedoidPolytope(weighted, len).minimize(["c", 1], assume_extended=True)
+    for run in (pcl.adaptive_greedy(weighted, ["c", 1]), best):
+        assert pcl.from_json(run.to_json()) == run
+        for found in (run, run.at(c=2), pcl.from_json(run.to_json())):
+            assert [holds(found.domain, {x: value}) for value in (0, 1)] == [False, True]
+            assert all(case.sample["x"] != 0 for case in found.cases)
+
+
+def test_a_stored_run_keeps_a_case_at_a_pole():
+    """The first release wrote such cases."""
+    weighted = pcl.WeightedGreedoid(pcl.Greedoid.nested([1, 2]), lambda e, S: x**2)
+    text = pcl.adaptive_greedy(weighted, [0, 0]).to_json()
+    assert '"x**2"' in text
+    stored = pcl.from_json(text.replace('"x**2"', '"1/x**2"'))
+    assert (stored.domain, stored.cases[1].condition) == (sp.true, sp.Eq(x, 0))
+    assert stored.cases[1].failure.kind == "weight"
+    assert [len(steps) for steps in stored.steps] == [2, 1, 2]
+
+
 def test_poles_of_costs_are_left_out():
     weighted = pcl.WeightedGreedoid(pcl.Greedoid.nested([1, 2]), lambda e, S: 1)
     assert not holds(weighted.feasible_costs(costs=["2/x^2", "1/x^2"]), {x: 0})
