@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import decimal
 from typing import Any
 
 import mpmath
@@ -10,24 +11,54 @@ from mpmath import libmp
 
 from ..algebra.natural import natural_number
 from ..algebra.numbers import to_rational
-from ..algebra.rings import Ring
+from ..algebra.rings import Ratio, Ring
 from ..algebra.roots import from_sympy
 from ..signs.points import Point
 from ..tabular import approximate
 
 GUARD = 30
-"""Further digits, from which the last one shown is rounded."""
+"""Further digits of an irrational number, from which the last one shown is rounded."""
+MOST = 200_000
+"""No more digits than these are sought to tell it from a tie."""
+
+
+def _at_roots(expr: sp.Expr) -> tuple[Ratio, Point]:
+    roots = {root: sp.Dummy() for root in expr.atoms(sp.CRootOf)}
+    ring = Ring(list(roots.values()))
+    return ring.ratio(expr.xreplace(roots)), Point(ring, [from_sympy(root) for root in roots])
+
+
+def exact_sign(expr: sp.Expr) -> int:
+    """The sign of a rational function of algebraic numbers. SymPy would go by its first digits."""
+    ratio, point = _at_roots(expr)
+    return point.sign(ratio.num) * point.sign(ratio.den)
 
 
 def exact_number(expr: sp.Expr) -> sp.Expr:
     """A rational function of algebraic numbers, in one form: as a rational if it is one."""
-    roots = {root: sp.Dummy() for root in expr.atoms(sp.CRootOf)}
-    if not roots or expr.is_Atom:
+    if not expr.has(sp.CRootOf) or expr.is_Atom:
         return expr
-    ring = Ring(list(roots.values()))
-    ratio, point = ring.ratio(expr.xreplace(roots)), Point(ring, [from_sympy(root) for root in roots])
+    ratio, point = _at_roots(expr)
     quotient, rest = divmod(point.value(ratio.num), point.value(ratio.den))
     return to_rational(quotient[0]) if not rest and quotient.degree() < 1 else natural_number(expr)
+
+
+def _decimal(number: sp.Rational, digits: int) -> decimal.Decimal:
+    context = decimal.Context(digits, decimal.ROUND_HALF_EVEN, decimal.MIN_EMIN, decimal.MAX_EMAX, traps=[])
+    return context.divide(number.p, number.q)
+
+
+def _close(number: sp.Expr, digits: int) -> sp.Expr:
+    """A rational that rounds to the same digits, unless the number has no finite value."""
+    more = max(digits, 15) + GUARD
+    while not number.is_Rational:
+        if not (near := approximate(number, more)).is_Float:
+            return near
+        near, error = sp.Rational(near), sp.Rational(1, 10 ** (more - 5))
+        if more > MOST or _decimal(near * (1 - error), digits) == _decimal(near * (1 + error), digits):
+            return near
+        more *= 2
+    return number
 
 
 class Rounded(mpmath.mpf):
@@ -41,9 +72,10 @@ class Rounded(mpmath.mpf):
     @classmethod
     def of(cls, number: sp.Expr, digits: int) -> Rounded:
         bits = max(53, libmp.dps_to_prec(digits))
-        more = libmp.prec_to_dps(bits) + GUARD
-        close = approximate(number, more)._as_mpf_val(libmp.dps_to_prec(more))
-        return _rounded(libmp.mpf_pos(close, bits, libmp.round_nearest), libmp.to_str(close, digits))
+        if not (close := _close(number, digits)).is_Rational:
+            return _rounded(value := close._as_mpf_val(bits), libmp.to_str(value, digits))
+        shown = libmp.from_rational(*_decimal(close, digits).as_integer_ratio(), bits + 4 * GUARD)
+        return _rounded(libmp.from_rational(close.p, close.q, bits, libmp.round_nearest), libmp.to_str(shown, digits))
 
     def __str__(self) -> str:
         return self._text

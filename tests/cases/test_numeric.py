@@ -92,6 +92,15 @@ def test_every_digit_that_is_shown_is_right(exact, digits):
         assert float(number) == float(exact)
 
 
+@pytest.mark.parametrize(("tie", "digits"), [("0.35", 1), ("0.25", 1), ("-1.015", 3), ("0.995", 2), ("0.125", 2)])
+@pytest.mark.parametrize("side", [-1, 0, 1])
+def test_the_last_digit_at_and_near_a_tie(tie, digits, side):
+    exact = Fraction(tie) + Fraction(side, 10**100)
+    expected = decimal.Context(prec=digits).divide(exact.numerator, exact.denominator)
+    for found in (one(exact), one(f"{tie} + ({side}) r/10^100 + r^2 - 2").at(r=sp.sqrt(2))):
+        assert decimal.Decimal(str(found.evalf(digits)[0])) == expected
+
+
 def test_the_values_are_mpmath_numbers():
     third = one("1/3").evalf(4)[0]
     assert isinstance(third, mpmath.mpf)
