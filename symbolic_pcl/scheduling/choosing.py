@@ -11,6 +11,7 @@ import sympy as sp
 
 from ..algebra.names import sort_symbols
 from ..bandits.derivation import Derivation
+from ..cases.digits import exact_sign
 from ..cases.partition import atlas_of
 from ..cases.problem import UNDECIDED
 from ..errors import InputError, UndecidedError
@@ -49,12 +50,25 @@ def highest(results: Results, states: JointState, active: int) -> list[Hashable]
         for case, name in cases
     ):
         raise _depends()
-    if len(indices) <= active or all(index.is_number for index in indices.values()):
-        ranked = list(indices) if len(indices) <= active else sorted(indices, key=indices.__getitem__, reverse=True)
+    if len(indices) <= active:
+        ranked = list(indices)
+    elif all(index.is_number for index in indices.values()):
+        ranked = sorted(indices, key=functools.cmp_to_key(lambda a, b: _compare(indices[b], indices[a])))
     else:
-        ranked = _proved_highest(indices, list(dict.fromkeys(domains[n] for n in indices if n in domains)), active)
+        used = {symbol for name in indices for symbol in results[name].parameters}
+        bearing = dict.fromkeys(domain for domain in domains.values() if used.issuperset(domain.symbols))
+        ranked = _proved_highest(indices, list(bearing), active)
     chosen = set([*ranked, *(name for name in current if name not in indices)][:active])
     return [name for name in current if name in chosen]
+
+
+def _compare(first: sp.Expr, second: sp.Expr) -> int:
+    """The sign of the difference of two numbers, which may be infinite or irrational."""
+    if first == second:
+        return 0
+    if first.is_infinite or second.is_infinite:
+        return 1 if sp.oo in (first, -second) else -1
+    return (1 if first > second else -1) if first.is_Rational and second.is_Rational else exact_sign(first - second)
 
 
 def _depends() -> InputError:
@@ -100,11 +114,10 @@ def _is_above(domains: Sequence[Domain], first: sp.Expr, second: sp.Expr, signs:
                 return None
             domain = Domain(sort_symbols(symbols), (*constraints, *clause))
             if domain.sample is not None:
-                gap = (
-                    sp.S(0 if mine == theirs else 1 if sp.oo in (mine, -theirs) else -1)
-                    if mine.is_infinite or theirs.is_infinite
-                    else mine - theirs
-                )
+                constant = (mine.is_number and theirs.is_number) or mine.is_infinite or theirs.is_infinite
+                gap = sp.S(_compare(mine, theirs)) if constant else mine - theirs
+                if gap.has(sp.CRootOf):  # one project is fixed at an irrational point, and the other is not fixed
+                    return None
                 if not (holds := judge(domain, [Claim(gap, signs)], ()).holds):
                     return holds
     return True
