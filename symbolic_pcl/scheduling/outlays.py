@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -133,6 +134,8 @@ class Cost(Shown):
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Cost):
             return [case[:3] for case in self.cases] == [case[:3] for case in other.cases]
+        if isinstance(other, float):  # SymPy's == tells a float from the fraction that it equals
+            other = sp.Rational(other) if math.isfinite(other) else sp.nan
         return bool(self.value == other) if isinstance(other, Number | sp.Expr) else NotImplemented
 
     def __hash__(self) -> int:

@@ -13,7 +13,7 @@ from typing import Any
 import mpmath
 
 from ..budget import Exhausted, checkpoint, time_limit
-from ..errors import InputError, PCLError, UndecidedError, shorten
+from ..errors import InputError, LimitError, PCLError, UndecidedError, shorten
 from ..signs.points import Point
 from .fleet import Fleet, JointState
 from .outlays import Estimate
@@ -28,6 +28,8 @@ TICKS = 100_000
 """In continuous time, a bound on the ticks of that default, unless it would leave fewer than 100 to an arm."""
 EFFORT, FEWEST, MOST = 50_000_000, 20, 2_000
 """By default, as many runs as make this many steps of single arms, within these bounds."""
+ENDLESS = 2**59
+"""Steps, or arms over all the runs, past which NumPy cannot count them."""
 
 
 def _whole(value: Any, name: str, least: int) -> int:
@@ -102,6 +104,28 @@ def simulate(
         import numpy as np
     except ImportError:
         raise PCLError("`simulate` needs NumPy. Install it with: pip install numpy") from None
+    try:
+        with np.errstate(over="raise", invalid="raise"):
+            return _estimate(np, fleet, start, runs, horizon, confidence, seed, timeout)
+    except ArithmeticError:
+        raise LimitError(
+            "The costs, the rates or the length of a run are past the range of floats. Rescale the data, or use "
+            "`lower_bound`, which is exact."
+        ) from None
+    except MemoryError:
+        raise LimitError("The runs do not fit in memory. Lower `runs`.") from None
+
+
+def _estimate(
+    np: Any,
+    fleet: Fleet,
+    start: JointState,
+    runs: Any,
+    horizon: Any,
+    confidence: Any,
+    seed: Any,
+    timeout: float | None,
+) -> Estimate:
     if symbols := fleet.domain.symbols:
         raise InputError(f"The arms depend on {', '.join(map(str, symbols))}. Fix them first: policy.at(...).simulate.")
     state, arms = fleet.read_start(start), len(fleet.names)
@@ -120,6 +144,8 @@ def simulate(
     else:
         steps = math.ceil(math.log(TAIL) / math.log1p(-fading)) if fading < 1 else 1
     runs = min(max(EFFORT // (steps * arms), FEWEST), MOST) if runs is None else _whole(runs, "runs", 2)
+    if max(steps, runs * arms) > ENDLESS:
+        raise LimitError("The runs would never end. Lower `runs`, or give a shorter `horizon`.")
     random = np.random.default_rng(seed)
     states, totals = np.tile(walk.offsets + state, (runs, 1)), np.zeros(runs)
     # The time average leaves out a warm-up, of a random length so that a periodic chain is met in every phase.

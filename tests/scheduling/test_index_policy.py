@@ -267,3 +267,41 @@ def test_a_joint_state_is_any_sequence():
     arm = pcl.RestlessBandit([[1, 0], [0, 1]], [[1, 0], [0, 1]], R0=0, R1=[1, 2], states=["a", "b"])
     policy = pcl.index_policy([arm, arm])
     assert [policy.choose(states) for states in ("ab", ("b", "a"), np.array(["a", "b"]))] == [1, 0, 1]
+
+
+@pytest.mark.parametrize(("side", "chosen"), [(-1, 0), (0, 0), (1, 1)])
+def test_indices_at_an_irrational_point_are_compared_exactly(side, chosen):
+    arms = [fixed_reward(reward, beta=HALF) for reward in ("x", f"x^4/2 + ({side}) x/10^200", "-y^2")]
+    assert pcl.index_policy(arms[:2]).at(x=sp.root(2, 3)).choose([0, 0]) == chosen
+    partly = pcl.index_policy(arms).at(x=sp.root(2, 3))
+    with pytest.raises(pcl.UndecidedError, match="Fix the parameters"):
+        partly.choose([0, 0, 0])
+    assert partly.at(y=1).choose([0, 0, 0]) == chosen
+
+
+def test_an_uncontrollable_arm_narrows_the_domain_of_a_choice():
+    idle = pcl.RestlessBandit([[1]], [[1]], R0="p", R1="p", theta=0, assume="p > 3")
+    assert pcl.index_policy([fixed_reward(1), fixed_reward("p"), idle]).choose([0, 0, 0]) == 1
+
+
+def test_a_cost_equals_its_float():
+    cost = pcl.index_policy([fixed_reward("1/4", beta=HALF)]).cost([0])
+    assert [cost == x for x in (-0.5, np.float64(-0.5), -0.25, float("inf"), float("nan"))] == [1, 1, 0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("reward", "discount", "options"),
+    [
+        (10**200, HALF, {}),
+        (10**400, HALF, {}),
+        (1, 1 - Fraction(1, 10**30), {}),
+        (1, 1 - Fraction(1, 10**400), {"horizon": 5}),
+        (1, HALF, {"horizon": 1e300}),
+        (1, HALF, {"runs": 10**30}),
+    ],
+    ids=range(6),
+)
+def test_a_simulation_past_the_range_of_floats_is_refused(reward, discount, options):
+    arm = pcl.RestlessBandit([[HALF] * 2] * 2, [[HALF] * 2] * 2, R0=0, R1=[0, reward], beta=discount)
+    with pytest.raises(pcl.LimitError):
+        pcl.index_policy([arm] * 2).simulate([0, 0], seed=1, **options)
