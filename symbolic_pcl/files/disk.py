@@ -19,6 +19,8 @@ MARKS = [
 ]
 CODE_PAGES = ("cp1252", "cp1253")
 """Windows' Western and Greek code pages. Formulas can only be valid in one, or mean the same in both."""
+LINKS = 40
+"""How many symbolic links are followed in a row."""
 
 
 def readings(path: Path, encoding: str | None = None) -> list[tuple[str, str | None]]:
@@ -68,9 +70,18 @@ def _unwritable(path: Path, error: OSError) -> InputError:
     return InputError(f"{path}: cannot write it: {error.strerror}. Choose another place.")
 
 
+def _links(path: Path) -> list[Path]:
+    """A path, and those that it leads to as a symbolic link."""
+    found = [path]
+    while len(found) < LINKS and found[-1].is_symlink():
+        found.append(found[-1].parent / found[-1].readlink())
+    return found
+
+
 def open_descriptor(path: Path) -> int | None:
     """The descriptor that the caller has opened on this file for output, as for /dev/stdout or /dev/fd/3."""
-    for descriptor in [int(path.name)] if path.name.isdecimal() and path.parent.name == "fd" else [1, 2]:
+    named = [int(link.name) for link in _links(path) if link.name.isdecimal() and link.parent.name == "fd"]
+    for descriptor in named or [1, 2]:
         with contextlib.suppress(OSError, OverflowError):
             if os.path.samestat(path.stat(), os.fstat(descriptor)):
                 return descriptor
