@@ -49,8 +49,12 @@ def read_names(names: Mapping[Any, str], parameters: Sequence[sp.Symbol] | None)
     final = [key(renamed.get(key(symbol.name), symbol.name)) for symbol in scope.symbols]
     final += [name for name in final if symbol_latex(name) == renamed.get("index")]
     if twice := [name for name in final if final.count(name) > 1]:
-        raise InputError(f"two symbols would both be called {twice[0]}. Give each a name of its own.")
+        raise called_alike(twice[0])
     return renamed
+
+
+def called_alike(name: str) -> InputError:
+    return InputError(f"two symbols would both be called {name}. Give each a name of its own.")
 
 
 def read_meanings(where: Any, parameters: Iterable[sp.Symbol], *, closed: bool) -> dict[sp.Symbol, sp.Expr]:

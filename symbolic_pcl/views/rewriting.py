@@ -10,9 +10,12 @@ import sympy as sp
 
 from ..algebra.abbreviations import abbreviated
 from ..algebra.forms import SECONDS, is_rational, shortest
+from ..algebra.names import key
 from ..notation.decimals import is_rounded, rounded, rounded_chain, with_parts
 from ..notation.ordering import chains
+from ..notation.reading import located
 from ..parts import ABOUT, EQUALS, Derived, Math, Part
+from .renaming import called_alike
 
 BRIEFLY, IN_FULL = 3.0, 30.0
 """Seconds that a page may spend on short forms, if it is abridged and if it is not."""
@@ -54,6 +57,17 @@ class Rewriter:
         self.style, self._use = style, use
         self.is_approximate = False
         self._seconds = BRIEFLY if style.abridge else IN_FULL
+        self._owners: dict[str, str] = {}
+
+    def _keep_apart(self, value: sp.Expr) -> None:
+        """A new name must not be that of another symbol. For a vector or a case, only the page knows them all."""
+        meanings = [meaning for name, meaning in self.style.meanings.items() if value.has(name)]
+        symbols = value.free_symbols.union(*(meaning.free_symbols for meaning in meanings))
+        for old in sorted(key(symbol.name) for symbol in symbols if not symbol.is_Dummy):  # the page moves its own
+            new = key(self.style.names.get(old, old))
+            if self._owners.setdefault(new, old) != old:
+                with located("names"):
+                    raise called_alike(new)
 
     def _shortest(self, expr: sp.Expr) -> sp.Expr:
         start = time.monotonic()
@@ -72,6 +86,8 @@ class Rewriter:
             for name in filter(form.has, meanings):
                 self._use(name)
                 value = form
+        if self.style.names.keys() - {"index"}:
+            self._keep_apart(value)
         return value
 
     def value(self, value: sp.Basic, derived: bool = False) -> sp.Basic:
