@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import threading
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -23,12 +24,14 @@ TILE = 200
 """FLINT cannot be interrupted, so it gets a matrix in squares of at most this size."""
 BATCH = 16
 """How many pivots are gathered into one product."""
+_TURN = threading.RLock()
 
 
-def precision(bits: int) -> contextlib.AbstractContextManager[None]:
-    """Within this block, balls are worked out to so many bits."""
-    manager: contextlib.AbstractContextManager[None] = ctx.workprec(bits)
-    return manager
+@contextlib.contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Within this block, balls are worked out to so many bits. FLINT has one such setting, so threads take turns."""
+    with _TURN, ctx.workprec(bits):
+        yield
 
 
 def enclose(top: fmpz | fmpq, bottom: fmpz | int = 1) -> Ball:
