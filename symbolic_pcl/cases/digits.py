@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import decimal
+from functools import partial
 from typing import Any
 
 import mpmath
@@ -13,13 +13,9 @@ from ..algebra.natural import natural_number
 from ..algebra.numbers import to_rational
 from ..algebra.rings import Ratio, Ring
 from ..algebra.roots import from_sympy
+from ..notation.decimals import GUARD, close_rational, significant
 from ..signs.points import Point
 from ..tabular import approximate
-
-GUARD = 30
-"""Further digits of an irrational number, from which the last one shown is rounded."""
-MOST = 200_000
-"""No more digits than these are sought to tell it from a tie."""
 
 
 def _at_roots(expr: sp.Expr) -> tuple[Ratio, Point]:
@@ -43,24 +39,6 @@ def exact_number(expr: sp.Expr) -> sp.Expr:
     return to_rational(quotient[0]) if not rest and quotient.degree() < 1 else natural_number(expr)
 
 
-def _decimal(number: sp.Rational, digits: int) -> decimal.Decimal:
-    context = decimal.Context(digits, decimal.ROUND_HALF_EVEN, decimal.MIN_EMIN, decimal.MAX_EMAX, traps=[])
-    return context.divide(number.p, number.q)
-
-
-def _close(number: sp.Expr, digits: int) -> sp.Expr:
-    """A rational that rounds to the same digits, unless the number has no finite value."""
-    more = max(digits, 15) + GUARD
-    while not number.is_Rational:
-        if not (near := approximate(number, more)).is_Float:
-            return near
-        near, error = sp.Rational(near), sp.Rational(1, 10 ** (more - 5))
-        if more > MOST or _decimal(near * (1 - error), digits) == _decimal(near * (1 + error), digits):
-            return near
-        more *= 2
-    return number
-
-
 class Rounded(mpmath.mpf):
     """An mpmath number that shows the digits asked for. It holds at least as many as a float."""
 
@@ -72,9 +50,9 @@ class Rounded(mpmath.mpf):
     @classmethod
     def of(cls, number: sp.Expr, digits: int) -> Rounded:
         bits = max(53, libmp.dps_to_prec(digits))
-        if not (close := _close(number, digits)).is_Rational:
+        if not (close := close_rational(number, digits, partial(approximate, number))).is_Rational:
             return _rounded(value := close._as_mpf_val(bits), libmp.to_str(value, digits))
-        shown = libmp.from_rational(*_decimal(close, digits).as_integer_ratio(), bits + 4 * GUARD)
+        shown = libmp.from_rational(*significant(close, digits).as_integer_ratio(), bits + 4 * GUARD)
         return _rounded(libmp.from_rational(close.p, close.q, bits, libmp.round_nearest), libmp.to_str(shown, digits))
 
     def __str__(self) -> str:

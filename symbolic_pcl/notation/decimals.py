@@ -12,6 +12,32 @@ from .ordering import Numeral, ordered_terms
 
 SHOWN = 6
 """Digits of the decimal beside an awkward number."""
+GUARD = 30
+"""Further digits of an irrational number, from which the last one shown is rounded."""
+MOST = 200_000
+"""No more digits than these are sought to tell it from a tie."""
+
+
+def _context(digits: int) -> decimal.Context:
+    return decimal.Context(digits, decimal.ROUND_HALF_EVEN, decimal.MIN_EMIN, decimal.MAX_EMAX, traps=[])
+
+
+def significant(number: sp.Rational, digits: int) -> decimal.Decimal:
+    """Correctly rounded, with a tie going to the even digit."""
+    return _context(digits).divide(number.p, number.q)
+
+
+def close_rational(number: sp.Expr, digits: int, to_float: Callable[[int], sp.Expr]) -> sp.Expr:
+    """A rational that rounds to the same digits, unless `to_float` gives no finite value for so many digits."""
+    more = max(digits, 15) + GUARD
+    while not number.is_Rational:
+        if not (near := to_float(more)).is_Float:
+            return near
+        near, error = sp.Rational(near), sp.Rational(1, 10 ** (more - 5))
+        if more > MOST or significant(near * (1 - error), digits) == significant(near * (1 + error), digits):
+            return near
+        more *= 2
+    return number
 
 
 def is_awkward(number: sp.Basic) -> bool:
@@ -35,15 +61,14 @@ def to_decimal(number: sp.Expr, digits: int) -> sp.Expr:
     if number.is_infinite:
         return number
     try:
-        near = number if number.is_Rational else sp.Rational(number.evalf(digits + 20, maxn=5_000, strict=True))
+        near = sp.Rational(close_rational(number, digits, lambda n: number.evalf(n, maxn=n + 5_000, strict=True)))
     except (sp.PrecisionExhausted, TypeError):
         return number
-    context = decimal.Context(prec=digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
-    value = context.divide(decimal.Decimal(abs(near.p)), decimal.Decimal(near.q))
-    exact = number.is_Rational and not context.flags[decimal.Inexact]
+    value = significant(abs(near), digits)
+    exact = number.is_Rational and value.as_integer_ratio() == (abs(near.p), near.q)
     if exact and number.q == 1 and value.adjusted() < max(digits, 12):
         return number
-    value = context.normalize(value) if exact else value
+    value = _context(digits).normalize(value) if exact else value
     text = f"{value:f}" if -5 < value.adjusted() < max(digits, 6) else f"{value:e}".replace("+", "")
     return (-1 if near < 0 else 1) * Numeral(text, exact)
 

@@ -226,3 +226,9 @@ def test_a_theorem_defines_the_names_in_its_assumptions():
 def test_intervals_are_listed_from_left_to_right():
     text = pcl.prove("(x^2 - 2)(x^2 - 9)(x - 5)(x - 7) > 0").to_text(digits=2)
     assert "x < -3 or -1.4 < x < 1.4 or 3 < x < 5 or x > 7" in text.replace("(", "").replace(")", "")
+
+
+@pytest.mark.parametrize(("index", "shown"), [("1/4 + x/10^100", "0.3"), ("7/20 - x/10^100", "0.3")])
+def test_an_irrational_number_near_a_tie_is_rounded_the_right_way(index, shown):
+    found = pcl.derive(pcl.RestlessBandit([[1]], [[1]], R0=0, R1=index, beta="1/2")).at(x=sp.sqrt(2))
+    assert found.indices.to_text(digits=1).splitlines()[0].endswith(f" ~ {shown}")
