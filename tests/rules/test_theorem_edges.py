@@ -139,3 +139,10 @@ def test_a_claim_is_proved_only_if_some_state_meets_its_condition(condition, hol
 def test_a_claim_at_a_value_outside_the_domain_is_refused():
     with pytest.raises(pcl.InputError, match="says nothing"):
         age(success="p").verify("W(h) = h^2, p = 2")
+
+
+@pytest.mark.parametrize(("states", "first"), [("i = n", 21), ("i = n - 1", 20)])
+def test_no_induction_on_a_size_that_the_recurrences_depend_on(states, first):
+    model = Rule("0 <= i <= n", {"i + 1": "1/2 if 2 i + 20 < n else 1/4"}, {"0": 1}, C0="i", C1=0, beta=1)
+    found = pcl.derive(model).verify("i (2 i + 3)", states, sizes=2).counterexample
+    assert (found["n"], found["i"]) == (21, first)

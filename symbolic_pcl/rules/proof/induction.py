@@ -2,7 +2,8 @@
 
 In normal form, an expression at k, k - 1, k - 2, ... is a polynomial in the same few sums, products and powers. So
 before long it is a linear combination of its earlier values. If that recurrence divides by nothing that vanishes, and
-the expression is zero at the first states, it is zero at all. With the state fixed, the same goes for a size.
+the expression is zero at the first states, it is zero at all. With the state fixed, the same goes for a size,
+unless a sequence with a recurrence depends on it: each size then has another sequence under the same name.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from ...signs.conditions import ZERO
 from .normal import Normal
 from .prover import never_zero
 from .region import Region
+from .sequences import used
 from .terms import Big, Power, Root, collect, combination, factors, generators, numerator
 
 ORDER = 10
@@ -33,6 +35,8 @@ def _by_induction(expr: sp.Expr, region: Region, normal: Normal) -> bool:
     k = next((v for v in region.free if any(v in sequence.free_symbols for sequence in sequences)), None)
     if k is None or region.least(k) is None:
         return False
+    if any(k in region.at(symbol).free_symbols for symbol in _hidden(expr, normal)):
+        return False
 
     def follows(part: Region) -> bool:
         if k in part.pins:
@@ -52,3 +56,9 @@ def _by_induction(expr: sp.Expr, region: Region, normal: Normal) -> bool:
         return False
 
     return all(holds for _, holds in region.cases(follows))
+
+
+def _hidden(expr: sp.Expr, normal: Normal) -> set[sp.Symbol]:
+    """The sizes and parameters on which an expression depends through the definitions of its sequences."""
+    rules = used(expr, list(normal.recurrences.values()))
+    return {x for rule in rules for x in sp.Tuple(rule.formula, rule.start).free_symbols - rule.term.free_symbols}

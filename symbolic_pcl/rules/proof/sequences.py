@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy as sp
 
 from ...shown import Shown
+from .terms import applied
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,3 +32,13 @@ class Recurrence(Shown):
 
     def at(self, state: sp.Expr) -> sp.Expr:
         return self.formula.xreplace({self.term.args[0]: state})
+
+
+def used(expr: sp.Expr, recurrences: Sequence[Recurrence]) -> tuple[Recurrence, ...]:
+    """Those that an expression needs, directly or through one another."""
+    known: list[Recurrence] = []
+    while True:
+        names = {term.name for term in applied(expr, *(recurrence.formula for recurrence in known))}
+        if (found := [recurrence for recurrence in recurrences if recurrence.name in names]) == known:
+            return tuple(known)
+        known = found

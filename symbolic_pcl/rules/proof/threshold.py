@@ -21,9 +21,9 @@ from .passage import NotLinear, Passage, Side, closed_side
 from .prover import Prover
 from .recurring import Recurring
 from .region import Region
-from .sequences import Recurrence
+from .sequences import Recurrence, used
 from .shortest import Shortener
-from .terms import Big, Unsupported, applied, collect, fraction, generators, is_zero
+from .terms import Big, Unsupported, collect, fraction, generators, is_zero
 from .walk import Walk
 from .zones import piecewise
 
@@ -64,7 +64,7 @@ def index_formula(
         except ZeroDivisionError:
             failure = Unsupported("a formula for values of the parameters at which it divides by zero")
             continue
-        return Formula(formula, _used(formula, recurrences))
+        return Formula(formula, used(formula, recurrences))
     raise failure
 
 
@@ -102,15 +102,6 @@ def _has_in_sums(expr: sp.Expr, symbol: sp.Symbol, region: Region, prover: Prove
     normal = Normal(prover.shows)
     forms = (fraction(form) for _, form in region.cases(lambda part: normal(expr, part)))
     return any(isinstance(g, Big) and g.has(symbol) for form in forms for g in generators(*form))
-
-
-def _used(index: sp.Expr, recurrences: list[Recurrence]) -> tuple[Recurrence, ...]:
-    used: list[Recurrence] = []
-    while True:
-        names = {term.name for term in applied(index, *(recurrence.formula for recurrence in used))}
-        if (found := [recurrence for recurrence in recurrences if recurrence.name in names]) == used:
-            return tuple(used)
-        used = found
 
 
 def _index(
