@@ -146,3 +146,8 @@ def test_no_induction_on_a_size_that_the_recurrences_depend_on(states, first):
     model = Rule("0 <= i <= n", {"i + 1": "1/2 if 2 i + 20 < n else 1/4"}, {"0": 1}, C0="i", C1=0, beta=1)
     found = pcl.derive(model).verify("i (2 i + 3)", states, sizes=2).counterexample
     assert (found["n"], found["i"]) == (21, first)
+
+
+@pytest.mark.parametrize("condition", ["sqrt(h) < 30", "max(sqrt(h), 30) = 30"])
+def test_a_false_claim_that_compares_irrational_numbers(condition):
+    assert age().verify(f"h (h + 1)/2 + (0 if {condition} else 1)", timeout=1).holds is not True

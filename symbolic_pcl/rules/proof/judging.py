@@ -30,6 +30,8 @@ from .walk import Walk
 PROVED, SILENT, OPEN = "proved", "silent", "open"
 SCANNED, DOUBLINGS, EXAMPLES = 300, 40, 8
 """So many states are tried one by one, and then so many more, each twice as far, for so many members of the model."""
+UNSETTLED = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.floor, sp.ceiling)
+"""What may be left in a value at a state, where it compares irrational numbers."""
 
 
 class Counterexample(NamedTuple):
@@ -230,7 +232,7 @@ def _number(expr: sp.Expr, place: Mapping[sp.Symbol, sp.Expr], evaluate: Evaluat
     value = evaluate(expr, place)
     if value.has(sp.Sum, sp.Product) or expr.has(sp.oo):
         value = value if value.is_infinite else _plain(Normal(Prover().shows)(expr.xreplace(place), Region(())))
-    if value.has(sp.nan, sp.zoo) or value.free_symbols or applied(value) or value.atoms(sp.Dummy):
+    if value.has(sp.nan, sp.zoo, *UNSETTLED) or value.free_symbols or applied(value) or value.atoms(sp.Dummy):
         raise Unsupported("a value that is not a number")
     return value
 
