@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Integral
@@ -16,7 +17,11 @@ from ..signs.conditions import ZERO, Constraint
 from .data import Rules
 from .findings import Statement
 from .proof.evaluating import NUMERIC, Evaluator, tidied
-from .proof.terms import applied
+from .proof.prover import Prover
+from .proof.region import Region
+from .proof.sequences import used
+from .proof.summing import summed
+from .proof.terms import Unsupported, applied, generators
 from .proof.walk import Walk
 
 FIRST, GUARD = 10, 60
@@ -74,23 +79,40 @@ class GeneralIndices(Shown):
         return list(wanted) if isinstance(wanted, Iterable) else [wanted]
 
     def number(self, state: int, digits: int, values: Mapping[sp.Symbol, sp.Expr] = {}) -> sp.Expr | None:
-        """Exact, unless a recurrence starts at infinity: that is run from ever farther, until the digits settle."""
+        """Exact, but for sums that are not written out, and recurrences that start at infinity.
+
+        Those recurrences are run from ever farther, until the digits settle.
+        """
         endless, before = any(rule.start == sp.oo for rule in self.statement.recurrences), None
+        beyond = max(state, self._last_change(values)) if endless and isinstance(state, Integral) else None
         for distance in (2**k for k in range(5, NUMERIC.bit_length())):
-            value = self.value(
-                state, values, state + distance if endless and isinstance(state, Integral) else None, digits
-            )
-            if value is not None and (
-                names := {*map(str, value.free_symbols), *(term.name for term in applied(value))}
-            ):
-                if names & {rule.name for rule in self.statement.recurrences} and not names & set(self.rules.functions):
-                    break
+            if (value := self.value(state, values, None if beyond is None else beyond + distance, digits)) is None:
+                return None
+            if names := self._open(value, values):
                 raise InputError(f"The index depends on {', '.join(sorted(names))}. Fix them first: theorem.at(...).")
-            if (
-                not endless
-                or value is None
-                or (before is not None and abs(value - before) * 10 ** (digits + 5) <= abs(value))
-            ):
+            if applied(value):
+                break
+            value = summed(value, digits + 10)
+            if not endless or (before is not None and abs(value - before) * 10 ** (digits + 5) <= abs(value)):
                 return value
             before = value
         raise UndecidedError(f"The recurrences for state {state} need more than {NUMERIC:,} steps. Ask for less.")
+
+    def _open(self, value: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> set[str]:
+        """The parameters and functions that are left in a value, or in the recurrences that it still needs."""
+        parts = sp.Tuple(value, *(rule.formula for rule in used(value, self.statement.recurrences)))
+        symbols = parts.free_symbols - {*self.rules.symbols, *values}
+        return {*map(str, symbols), *(term.name for term in applied(parts) if term.name in self.rules.functions)}
+
+    def _last_change(self, values: Mapping[sp.Symbol, sp.Expr]) -> int:
+        """From where on each recurrence has one formula. Runs that start lower may agree, and all be wrong."""
+        walk, normal = Walk(self.rules), Prover().normal
+        formulas = [rule.formula.xreplace(values) for rule in self.statement.recurrences]
+
+        def resolve(part: Region) -> None:
+            for formula in map(part.resolve, formulas):
+                for total in (g for g in generators(formula) if isinstance(g, sp.Sum | sp.Product)):
+                    with contextlib.suppress(Unsupported):
+                        normal(total, part)
+
+        return max(part.least(walk.state) or 0 for part, _ in walk.states.cases(resolve))

@@ -19,6 +19,7 @@ from .findings import Statement
 from .for_all import with_hypotheses
 from .proof.evaluating import Evaluator
 from .proof.members import Example, examples
+from .proof.summing import summed
 from .proof.terms import applied
 from .proof.walk import Walk
 from .ranges import Extent, extents, spoken
@@ -118,6 +119,6 @@ def _check_endless(rules: Rules, statement: Statement, example: Example) -> int:
 def _brackets(arm: RestlessBandit, state: int, index: sp.Expr) -> bool:
     if index.is_infinite:
         return (state in arm.optimal_policy(10 * sp.sign(index)).active) == (index > 0)
-    value = sp.Rational(str(index.evalf(12)))
+    value = sp.Rational(str(summed(index, 12).evalf(12)))
     margin = (1 + abs(value)) / 10**4
     return state in arm.optimal_policy(value - margin).active and state not in arm.optimal_policy(value + margin).active
