@@ -151,3 +151,8 @@ def test_no_induction_on_a_size_that_the_recurrences_depend_on(states, first):
 @pytest.mark.parametrize("condition", ["sqrt(h) < 30", "max(sqrt(h), 30) = 30"])
 def test_a_false_claim_that_compares_irrational_numbers(condition):
     assert age().verify(f"h (h + 1)/2 + (0 if {condition} else 1)", timeout=1).holds is not True
+
+
+def test_a_negative_power_of_a_base_that_may_be_zero():
+    model = Rule("-2 <= i <= n", {}, {"i + 1": "p"}, C0=0, C1="0 if i < k else r^i")
+    assert "may divide by zero" in pcl.derive(model).reason

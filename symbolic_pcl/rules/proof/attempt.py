@@ -24,6 +24,7 @@ from .threshold import Formula, index_formula, limit_formula
 from .walk import Walk
 
 LARGE = 10**9
+POLE = "an entry may divide by zero for some values of the parameters; assume more of them"
 
 
 class Success(NamedTuple):
@@ -55,6 +56,8 @@ def prove_rules(rules: Rules, names: Names) -> Success:
         _ = steps.rows
     except Unsupported as error:
         raise Stuck(MODEL, f"the theorem does not cover {error}") from None
+    except ZeroDivisionError:
+        raise Stuck(MODEL, POLE) from None
     failures: list[Stuck] = []
     for attempt in (_attempt, _with_hypotheses):
         for rising in directions:
@@ -64,6 +67,8 @@ def prove_rules(rules: Rules, names: Names) -> Success:
                 failures.append(stuck)
             except Unsupported as error:
                 failures.append(Stuck(FORMULA, f"it needs {error}"))
+            except ZeroDivisionError:
+                failures.append(Stuck(MODEL, POLE))
             except Split:
                 failures.append(Stuck(MODEL, "the entries change their form with the parameters; assume more of them"))
     raise failures[2]
