@@ -156,3 +156,10 @@ def test_a_false_claim_that_compares_irrational_numbers(condition):
 def test_a_negative_power_of_a_base_that_may_be_zero():
     model = Rule("-2 <= i <= n", {}, {"i + 1": "p"}, C0=0, C1="0 if i < k else r^i")
     assert "may divide by zero" in pcl.derive(model).reason
+
+
+def test_a_root_is_not_settled_by_what_only_the_smallest_size_assumes():
+    theorem = pcl.derive(Rule("0 <= i <= n", {"i + 1": 1}, {"0": 1}, C0="i", C1="K", beta=1, assume="K n > 5"))
+    claim = "i (i + 3)/2 - K + 2^n (sqrt((K - 5)^2) - K + 5)"
+    assert theorem.verify(claim, "i = n", sizes=1, timeout=2).holds is not True
+    assert theorem.verify(claim, "K > 5").holds is True

@@ -37,6 +37,8 @@ def _by_induction(expr: sp.Expr, region: Region, normal: Normal) -> bool:
         return False
     if any(k in region.at(symbol).free_symbols for symbol in _hidden(expr, normal)):
         return False
+    if expr.has(Root) and any(k in region.at(size).free_symbols for size in region.whole[1:]):
+        normal = normal.with_signs_of(region)  # a larger size may allow parameters that the first sizes do not
 
     def follows(part: Region) -> bool:
         if k in part.pins:

@@ -61,6 +61,15 @@ class Normal:
         self._marks: Marks = {}
         self._known: dict[tuple[object, ...], sp.Expr] = {}
 
+    def with_signs_of(self, region: Region) -> Normal:
+        """A generic form that, in any part of this region, uses only the signs that hold on all of it."""
+
+        def signer(expr: sp.Expr, signs: int, part: Region) -> bool:
+            bound = [v for v in part.whole if v not in region.whole]
+            return not expr.free_symbols.intersection(bound) and self._signer(expr, signs, region)
+
+        return Normal(signer, list(self.recurrences.values()))
+
     def aligned(self, exprs: Sequence[sp.Expr], region: Region) -> list[sp.Expr]:
         """The normal forms of several expressions, with their sums over the same ranges."""
         outer, self._marks = self._marks, {}
