@@ -141,6 +141,10 @@ def _load(kind: type[R], problem: Problem, data: Mapping[str, Any]) -> R:
             return None if expr is None else exact_number(expr)
         return problem.space.write(problem.space.ring.ratio(expr))
 
+    def is_outside(values: Values) -> bool:
+        """The stored domain may be wider than the model's, if it was written with poles left in."""
+        return not (problem.domain.condition.xreplace(values) or load_condition(data["domain"], scope).xreplace(values))
+
     def point(stored: Mapping[str, str] | None) -> Values | None:
         values = load_values(stored, scope)
         if values is not None and (
@@ -148,6 +152,8 @@ def _load(kind: type[R], problem: Problem, data: Mapping[str, Any]) -> R:
             or not all(x is not None and x.is_number and x.is_finite for x in values.values())
         ):
             raise InputError("a point does not give a number for each parameter. Derive the result anew.")
+        if values and all(x.is_Rational for x in values.values()) and is_outside(values):
+            raise InputError(f"the point {values!r} is outside the domain. Derive the result anew.")
         return values
 
     def load_case(case: Mapping[str, Any]) -> BaseCase:

@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from ..errors import InputError
 from ..notation.printer import to_text
 from ..notation.reading import read_logic, read_relations, read_value
 from ..notation.vectors import require_known
@@ -67,7 +68,9 @@ def load_theorem(data: Mapping[str, Any]) -> Theorem:
         return {"oo": sp.oo, "-oo": -sp.oo}[text] if text in ("oo", "-oo") else read_value(text, scope)
 
     def condition(text: str | None) -> sp.Basic:
-        return sp.true if text is None else read_logic(text, scope).value
+        if (found := sp.true if text is None else read_logic(text, scope).value) == sp.false:
+            raise InputError("one of its conditions never holds. Derive the theorem anew.")
+        return found
 
     if data["index"] is None:
         about, fact = data["undecided"], data["undecided"]["inequality"]

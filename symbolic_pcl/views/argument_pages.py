@@ -43,7 +43,7 @@ NAMES = {
 def _name(fact: Inequality) -> str:
     for ending, words in ((" at infinity", ", far out (its leading coefficient)"), (" rises", " (its increment)")):
         if fact.name.endswith(ending):
-            return NAMES[fact.name.removesuffix(ending)] + words
+            return NAMES.get(name := fact.name.removesuffix(ending), name) + words
     return NAMES.get(fact.name, fact.name)
 
 

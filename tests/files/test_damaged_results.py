@@ -12,6 +12,7 @@ import symbolic_pcl as pcl
     ("name", "changes", "message"),
     [
         *(("khun", {"sample": sample}, "a number for each") for sample in ({}, {"beta": "beta"}, {"beta": "oo"})),
+        *(("khun", {"sample": {"beta": beta}}, "outside the domain") for beta in ("1", "67")),
         *(("c_mu", {"order": order}, "does not list") for order in ([1], [1, 1], None)),
     ],
 )
@@ -20,3 +21,20 @@ def test_a_case_that_does_not_fit_its_model(name, changes, message):
     data["cases"][0] |= changes
     with pytest.raises(pcl.InputError, match=message):
         pcl.from_json(json.dumps(data))
+
+
+def stored_age(costs):
+    return json.loads(pcl.derive(pcl.models.rules.age_of_information(costs=costs)).to_json())
+
+
+def test_a_theorem_whose_cases_never_hold():
+    data = stored_age("h")
+    data["index"] = [data["index"][0] | {"where": "1 < 0"}] * 2
+    with pytest.raises(pcl.InputError, match="never holds"):
+        pcl.from_json(json.dumps(data))
+
+
+def test_an_inequality_of_an_unknown_name_is_shown_by_that_name():
+    data = stored_age("h (200 - h)")
+    data["undecided"]["inequality"]["name"] = "pull at infinity"
+    assert "pull, far out" in repr(pcl.from_json(json.dumps(data)))
