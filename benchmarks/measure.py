@@ -12,7 +12,6 @@ import time
 from collections.abc import Callable
 
 import several_arms
-import theorems
 import workloads as w
 
 import symbolic_pcl as pcl
@@ -43,6 +42,12 @@ def storm(n: int) -> Timed:
 
     models = w.storm_models(w.dense_data(n))
     return lambda: [stormpy.model_checking(model, query) for model, query in models]
+
+
+def theorem(number: int) -> Timed:
+    import theorems  # here, since this file also times a release that has no models by rule
+
+    return theorems.theorem(number)
 
 
 def markovian(data: Callable[[int], w.Data], n: int, discount: float) -> Timed:
@@ -79,7 +84,7 @@ JOBS: dict[str, Callable[[int], Timed]] = {
     "stormpy": storm,
     "markovianbandit": lambda n: markovian(w.float_data, n, 0.9),
     "markovianbandit-average": lambda n: markovian(w.float_data, n, 1),
-    "theorem": theorems.theorem,
+    "theorem": theorem,
     **several_arms.JOBS,
 }
 
