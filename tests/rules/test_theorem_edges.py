@@ -163,3 +163,22 @@ def test_a_root_is_not_settled_by_what_only_the_smallest_size_assumes():
     claim = "i (i + 3)/2 - K + 2^n (sqrt((K - 5)^2) - K + 5)"
     assert theorem.verify(claim, "i = n", sizes=1, timeout=2).holds is not True
     assert theorem.verify(claim, "K > 5").holds is True
+
+
+@pytest.mark.parametrize(
+    "excess",
+    [
+        "5 + ((sqrt(2) + 1) (sqrt(2) - 1) - 1)^(h - 1)",
+        r"5 + \prod_{j=2}^{h} ((sqrt(2) + 1) (sqrt(2) - 1) - 1)",
+        "5 + ((sqrt(p) + 1)^2 - p - 1 - 2 sqrt(p))^(h - 1)",
+        "(sqrt((2 p - 1)^2) + 2 p - 1) (1 + (sqrt((2 p - 1)^2) - 2 p + 1)^(h - 1))",
+        "(0 if p != sqrt(2)/2 else 5 + (p - sqrt(2)/2)^(h - 1))",
+    ],
+)
+def test_a_base_that_is_zero_in_disguise(excess):
+    assert age(success="p").verify(f"h (h p - p + 2)/2 + {excess}", timeout=2).holds is not True
+
+
+def test_a_base_with_a_root_that_is_not_zero():
+    total = r"(sqrt(p) - 1/2)^h - 1 - (sqrt(p) - 3/2) \sum_{j=1}^{h} (sqrt(p) - 1/2)^(j - 1)"
+    assert age(success="p").verify(f"h (h p - p + 2)/2 + {total}").holds is True

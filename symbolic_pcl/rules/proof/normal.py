@@ -32,6 +32,7 @@ from .terms import (
     factors,
     fraction,
     generators,
+    may_hide_zero,
     numerator,
 )
 
@@ -111,7 +112,8 @@ class Normal:
         if expr.is_Atom:
             if not (expr.is_Rational or expr.is_Symbol):
                 raise ZeroDivisionError if expr in (sp.zoo, sp.nan) else Unsupported(f"the number {expr}")
-            return region.pins.get(expr, expr)
+            value = region.pins.get(expr, expr)
+            return value if value == expr or expr in region.whole else self.flat(value, region)
         if (key := (expr, region, *self._marks.items())) not in self._known:
             checkpoint()
             self._known[key] = self._flat(expr, region)
@@ -175,6 +177,8 @@ class Normal:
                 raise ZeroDivisionError
             return sp.S(int(region.holds(exponent, ZERO)))
         for part, _ in found:
+            if self._generic and may_hide_zero(part) and not self._signer(part, NONZERO, region):
+                raise Unsupported("a power whose base may be zero")  # r**(i - 1) is written r**i / r
             self._divide_by(part, region)
         bases = [(sp.Mul(number, *(part**power for part, power in found)), 1)]
         if self._generic:

@@ -194,6 +194,18 @@ def numerator(expr: sp.Expr) -> sp.Expr:
 
 
 @functools.lru_cache(maxsize=20_000)
+def may_hide_zero(polynomial: sp.Expr) -> bool:
+    """Whether it is identically zero for some signs of its square roots, as sqrt(a**2) - a is."""
+    rest = numerator(polynomial)
+    roots = [generator for generator in generators(rest) if isinstance(generator, Root)]
+    if not roots:
+        return bool(rest == 0)
+    outermost = max(roots, key=lambda root: len(root.atoms(Root)))
+    terms = collect(rest, lambda generator: generator == outermost)
+    return may_hide_zero(rest * sp.Add(*(x * (1 if power == 1 else -power) for power, x in terms.items())))
+
+
+@functools.lru_cache(maxsize=20_000)
 def applied(*exprs: sp.Basic) -> frozenset[sp.Expr]:
     """The terms of sequences that occur."""
     return frozenset(term for expr in exprs for term in expr.atoms(AppliedUndef))
