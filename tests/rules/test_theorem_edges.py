@@ -182,3 +182,24 @@ def test_a_base_that_is_zero_in_disguise(excess):
 def test_a_base_with_a_root_that_is_not_zero():
     total = r"(sqrt(p) - 1/2)^h - 1 - (sqrt(p) - 3/2) \sum_{j=1}^{h} (sqrt(p) - 1/2)^(j - 1)"
     assert age(success="p").verify(f"h (h p - p + 2)/2 + {total}").holds is True
+
+
+def test_a_recurrence_is_not_applied_at_its_start():
+    model = Rule("0 <= i <= n", {"i + 1": "1/2 if 2 i + 20 < n else 1/4"}, {"0": 1}, C0="i", C1=0, beta=1)
+    theorem = pcl.derive(model)
+    gaps = {rule.name: rule.term.subs(i, i - 1) - rule.at(i - 1) for rule in theorem.recurrences}
+    claim = theorem.index + gaps["T"] + gaps["What"]  # T(-1) is 0, and its formula gives 4 there
+    assert theorem.verify(claim, timeout=2).holds is not True
+    assert theorem.verify(claim, "i >= 2").holds is True
+
+
+def test_a_divisor_that_is_zero_in_disguise_refutes_nothing():
+    zero = "((sqrt(2) + 1) (sqrt(2) - 1) - 1)"
+    assert age().verify(f"h (h + 1)/2 + (1/{zero} if h = 1 else 0)").holds is None
+    assert age().verify(f"h (h + 1)/2 + ((h - 1)/{zero} - 1 if h = 1 else 0)").holds is None
+    assert age().verify("h (h + 1)/2 + 1/(sqrt(2) - 1)").holds is False
+
+
+def test_a_given_rate_must_be_bounded_though_it_has_a_term_of_a_sequence():
+    model = Rates("i >= 0", {"i + 1": "l(0) (i + 1)"}, {"0": 1}, C0="i", C1="i", alpha=1, functions="l")
+    assert "not bounded" in pcl.derive(model).reason

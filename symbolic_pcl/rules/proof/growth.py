@@ -113,7 +113,7 @@ class Tail:
     def _bounded(self, rate: sp.Expr) -> None:
         if not self._steps.walk.rules.continuous or self._i not in rate.free_symbols:
             return
-        if applied(rate):
+        if any(term.free_symbols - set(self._steps.walk.rules.sizes) for term in applied(rate)):
             self.conditions.append(Growth(BOUNDED, rate))
         elif (
             (order := self.order(rate)) is None

@@ -193,13 +193,19 @@ class Judge:
 
     def _claims_here(self, row: Row, example: Example, place: Mapping[sp.Symbol, sp.Expr]) -> bool:
         """Whether the claim has no pole at this point, and needs no term that the arm lacks."""
-        if any(Evaluator((), {})(example.put(divisor), place) == 0 for divisor in row.divisors):
+        if any(_may_be_zero(Evaluator((), {})(example.put(divisor), place)) for divisor in row.divisors):
             return False
         if row.formula is None or not applied(row.formula):
             return True
         point = Region(self.walk.states.whole, tuple(Constraint(v - x, ZERO) for v, x in place.items()), dict(place))
         terms = (term for term in applied(Evaluator((), {})(row.formula, place)) if not term.free_symbols)
         return not any(self.walk.lacks(term, point) for term in terms)
+
+
+def _may_be_zero(value: sp.Expr) -> bool:
+    """A number with roots is not always seen to be 0, so each of its factors must be seen to have a sign."""
+    numbers = (x for x in sp.Mul.make_args(value) if x.is_number and not x.has(sp.Sum, sp.Product))
+    return not all(x.is_positive or x.is_negative for x in numbers)
 
 
 def _offsets(count: int, doublings: int) -> list[int]:

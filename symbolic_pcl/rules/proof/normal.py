@@ -148,7 +148,7 @@ class Normal:
         if distance == 0:
             return recurrence.initial
         near = distance.is_Integer and 0 < distance * recurrence.step <= WRITTEN_OUT // 20
-        if not (near or (recurrence.step > 0 and self._excess(0, place))):
+        if not (near or (recurrence.step > 0 and self._excess(0, place) and region.holds(distance - 1))):
             return term
         return sp.Mul(*(part**power for part, power in self._parts(self.flat(recurrence.at(place), region))))
 
