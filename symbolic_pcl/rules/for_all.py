@@ -21,7 +21,7 @@ from .data import Rules
 from .findings import Obstacle, Statement, find
 from .proof.judging import OPEN, PROVED, Counterexample, Judge
 from .proof.region import Region
-from .proof.terms import Unsupported, applied
+from .proof.terms import COMPARED, Unsupported, applied, compares_sums
 from .proof.threshold import Formula
 from .proof.walk import Walk
 from .proof.zones import condition
@@ -46,10 +46,16 @@ def verify_for_all(
         checked(narrowed)
         if isinstance(known, Obstacle) or known.hypotheses:
             known = found[0] if isinstance(found := find(narrowed, timeout), tuple) else found
-    formulas = (row.formula for row in claim.rows if row.formula is not None)
+    formulas = [row.formula for row in claim.rows if row.formula is not None]
     plain = all(term.name in rules.functions for term in applied(*formulas))  # arms lack the theorem's own sequences
     if isinstance(known, Obstacle):
         return verify_by_sizes(rules, claim, largest, timeout) if plain else undecided(claim, domain, known.reason)
+    if compares_sums(*formulas, claim.only, *(row.condition for row in claim.rows), *(x for x, _ in claim.assumed)):
+        reason = f"the induction does not cover {COMPARED}"
+        if not plain or unbounded(rules):
+            return undecided(claim, domain, reason)
+        tried = verify_by_sizes(rules, claim, largest, timeout)
+        return tried if tried.holds is not None else _after(reason, tried)
     small, reason = None, "the induction does not close, and no counterexample was found"
     try:
         with time_limit(timeout):
@@ -79,8 +85,10 @@ def verify_for_all(
         reason = str(error)
     except Unsupported as error:
         reason = f"the induction does not cover {error}"
-    if small is None:
-        return undecided(claim, domain, reason)
+    return undecided(claim, domain, reason) if small is None else _after(reason, small)
+
+
+def _after(reason: str, small: FormulaVerdict) -> FormulaVerdict:
     return replace(small, reason=f"{reason}; {small.reason}")
 
 

@@ -203,3 +203,33 @@ def test_a_divisor_that_is_zero_in_disguise_refutes_nothing():
 def test_a_given_rate_must_be_bounded_though_it_has_a_term_of_a_sequence():
     model = Rates("i >= 0", {"i + 1": "l(0) (i + 1)"}, {"0": 1}, C0="i", C1="i", alpha=1, functions="l")
     assert "not bounded" in pcl.derive(model).reason
+
+
+@pytest.mark.parametrize(
+    "excess",
+    [
+        r"(1 if h = 1 and \sum_{j=5}^{h} j = 0 else 0)",
+        r"(max(1 + \sum_{j=5}^{h} j, 0) if h = 1 else 0)",
+        r"(1 + abs(1 + \sum_{j=5}^{h} j) if h = 1 else 0)",
+        r"(1 if h = 1 and \prod_{j=5}^{h} j >= 1 else 0)",
+        r"(1 if \sum_{j=0}^{h} a^j > 0 else 0)",
+    ],
+)
+def test_a_false_claim_that_compares_a_sum(excess):
+    assert age(success="a").verify(f"h (h a - a + 2)/2 + {excess}").holds is not True
+
+
+def test_small_sizes_refute_a_claim_that_compares_an_empty_sum():
+    theorem = pcl.derive(Rule("0 <= i <= n", {"i + 1": 1}, {"0": 1}, C0="i", C1=0, beta=1))
+    claim = r"i (i + 3)/2 + (1 if i = 0 and \sum_{j=3}^{i} 1 %s 0 else 0)"
+    assert (theorem.verify(claim % "=").holds, theorem.verify(claim % "<", sizes=2).holds) == (False, None)
+
+
+@pytest.mark.parametrize("first", [r"-5 if \sum_{j=3}^{i} 1 = 0 else 0", r"floor(\sum_{j=3}^{i} 1/2)"])
+def test_a_model_that_compares_a_sum_has_no_theorem(first):
+    model = Rule("0 <= i <= n", {"i + 1": "1/2"}, {"0": 1}, C0=f"({first}) if i = 0 else i", C1=0, beta="1/2")
+    assert pcl.derive(model).finding.step == "model"
+
+
+def test_a_condition_that_is_zero_over_zero_at_a_state():
+    assert age().verify("h (h + 1)/2 + 1, (h - 1)/(h^2 - 1) > 1/4").holds is not True

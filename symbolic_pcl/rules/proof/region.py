@@ -126,7 +126,9 @@ class Region:
 
     def signs(self, expr: sp.Expr) -> int:
         """A set that holds every sign of the expression here, from the region's own constraints."""
-        if (expr := self.at(expr)).is_number and expr.is_comparable:
+        if (expr := self.at(expr)) is sp.nan:
+            raise Unsupported("a condition that divides by zero at some state")
+        if expr.is_number and not expr.has(sp.Sum, sp.Product) and expr.is_comparable:
             return only(int(sp.sign(expr)))
         if (form := _form(expr, self.whole)) is not None:
             possible = (signs for signs in (NEGATIVE, ZERO, POSITIVE))

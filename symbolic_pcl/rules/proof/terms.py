@@ -17,6 +17,7 @@ from ...algebra.rings import Poly, Ratio, Ring, add_terms
 
 PADDING = (sp.Dummy("x"), sp.Dummy("y"))
 """With two more symbols, every ring has polynomials of one type."""
+COMPARED = "a sum or product inside a condition, a minimum, a maximum, an absolute value, a floor or a root"
 
 
 class Unsupported(Exception):
@@ -80,6 +81,16 @@ def as_big(expr: sp.Sum | sp.Product) -> Big:
     for variable, low, high in expr.limits:
         body = (Total if isinstance(expr, sp.Sum) else Times)(body, variable, low, high)
     return body
+
+
+def compares_sums(*exprs: sp.Basic) -> bool:
+    """Whether a sum or product stands where its size decides something.
+
+    At a fixed state SymPy would decide that by itself, from a float, and it takes a reversed sum for a negative one.
+    """
+    kinds = (sp.Rel, sp.Min, sp.Max, sp.Abs, sp.floor, sp.ceiling, sp.Pow)
+    places = (part for expr in exprs for part in expr.atoms(*kinds) if not (part.is_Pow and part.exp.is_Integer))
+    return any(part.has(sp.Sum, sp.Product) for part in places)
 
 
 @functools.lru_cache(maxsize=20_000)

@@ -16,7 +16,7 @@ from ..data import Move, Rules
 from .prover import never_zero
 from .region import Region
 from .standing import divisors, moved
-from .terms import Unsupported, applied, fraction, is_zero
+from .terms import COMPARED, Unsupported, applied, compares_sums, fraction, is_zero
 
 
 class Rates(NamedTuple):
@@ -38,6 +38,8 @@ class Walk:
     def __init__(self, rules: Rules) -> None:
         if len(rules.components) > 1:
             raise Unsupported("a state with several components")
+        if compares_sums(*rules.entries(), rules.discount, *(expr for expr, _ in rules.assumed)):
+            raise Unsupported(COMPARED)
         self.rules = rules
         ((self.state, self.low, high),) = rules.components
         self.high = sp.oo if high is None else high
