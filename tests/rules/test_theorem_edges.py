@@ -233,3 +233,8 @@ def test_a_model_that_compares_a_sum_has_no_theorem(first):
 
 def test_a_condition_that_is_zero_over_zero_at_a_state():
     assert age().verify("h (h + 1)/2 + 1, (h - 1)/(h^2 - 1) > 1/4").holds is not True
+
+
+def test_an_assumed_equation_with_a_geometric_sum():
+    theorem = pcl.derive(Rule("0 <= i <= n", {"i + 1": 1}, {"0": 1}, C0="i", C1="K", beta=1))
+    assert theorem.verify("i (i + 3)/2 - K", r"\sum_{j=0}^{n} K^j = 2").holds is True

@@ -57,6 +57,7 @@ class Prover:
         self.normal = Normal(self.shows, generic=False)
         self._known: dict[tuple[sp.Expr, int, Region, int, int], Reason | None] = {}
         self._flattened: dict[tuple[Constraint, Region], Constraint | None] = {}
+        self._opened: set[Constraint] = set()
 
     def shows(self, expr: sp.Expr, signs: int, region: Region) -> bool:
         """Whether the signs are proved without much search."""
@@ -164,9 +165,14 @@ class Prover:
     def _flat(self, fact: Constraint, region: Region) -> Constraint | None:
         if region.is_linear(fact.expr):
             return fact
+        if fact in self._opened:
+            return None  # the signs inside its sums would ask for it again, without end
         if (key := (fact, region)) not in self._flattened:
             self._flattened[key] = None
-            with contextlib.suppress(Split, Unsupported, ZeroDivisionError):
+            with contextlib.suppress(Split, Unsupported, ZeroDivisionError), contextlib.ExitStack() as stack:
+                if fact.expr.has(sp.Sum, sp.Product):
+                    self._opened.add(fact)
+                    stack.callback(self._opened.remove, fact)
                 self._flattened[key] = self.reduced(Constraint(self.normal(fact.expr, region), fact.signs), region)
         return self._flattened[key]
 
