@@ -4,13 +4,26 @@ import itertools
 from collections.abc import Iterable
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import ITE
+
+from .unroll import Unroller
 
 NEGATED = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 
 
+def _exactly(side: sp.Expr) -> sp.Expr:
+    """With its sums of numbers worked out. SymPy would compare them as floats, and negate one that is empty."""
+
+    def is_constant(part: sp.Basic) -> bool:
+        return isinstance(part, sp.Sum | sp.Product) and not part.free_symbols and not part.has(AppliedUndef)
+
+    return side.replace(is_constant, lambda part: Unroller()(part, {})) if side.has(sp.Sum, sp.Product) else side
+
+
 def compare(left: sp.Expr, op: str, right: sp.Expr) -> sp.Basic:
     """A relation, which is decided only if its sides differ by a rational number."""
+    left, right = _exactly(left), _exactly(right)
     if left == right or any(side in (sp.nan, sp.oo, -sp.oo) for side in (left, right)):
         return sp.Rel(int(left != right), 0, op)
     gap = left - right

@@ -238,3 +238,25 @@ def test_a_condition_that_is_zero_over_zero_at_a_state():
 def test_an_assumed_equation_with_a_geometric_sum():
     theorem = pcl.derive(Rule("0 <= i <= n", {"i + 1": 1}, {"0": 1}, C0="i", C1="K", beta=1))
     assert theorem.verify("i (i + 3)/2 - K", r"\sum_{j=0}^{n} K^j = 2").holds is True
+
+
+@pytest.mark.parametrize(
+    ("condition", "is_true"),
+    [
+        (r"\sum_{j=5}^{1} j = 0", True),
+        (r"\sum_{j=5}^{1} j < 0", False),
+        (r"\prod_{j=5}^{1} j = 1", True),
+        (r"\max(\sum_{j=5}^{1} j, -1) = 0", True),
+        (r"\sum_{j=0}^{\infty} j^2 (j-1)(j-2) (99/100)^j/10^40 > 10^(-35)", True),
+    ],
+)
+def test_a_sum_of_numbers_in_a_condition_is_exact(condition, is_true):
+    claim = f"W(h) = h*(h + 1)/2 + (1 if {condition} else 0)"
+    assert age().verify(claim).holds is (not is_true)
+    assert pcl.derive(age().model.arm(h=5)).verify(claim, assume="h < 4").holds is (not is_true)
+    assert age(f"h*(2 if {condition} else 1)").indices[2] == (6 if is_true else 3)
+
+
+def test_a_divergent_sum_in_a_condition_is_refused():
+    with pytest.raises(pcl.InputError, match="diverge"):
+        age().verify(r"W(h) = 1 if \sum_{j=0}^{\infty} 2^j < 0 else 0")
