@@ -41,11 +41,7 @@ def solve(ring: Ring, rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) ->
     if not ring.size and len(columns) >= n and _effort(rows) < UNINTERRUPTED:
         matrix = _dense(rows)
         det = matrix.det()
-        return det, [
-            x
-            for block in _blocks(rows, columns)
-            for x in (matrix.solve(block.transpose()) * det).numer_denom()[0].transpose().tolist()
-        ]
+        return det, [x for block in _blocks(rows, columns) for x in _reduced(matrix, block, det)]
     pivots = [ring.one]
     upper: list[dict[int, Poly]] = []
     for i, given in enumerate(rows):
@@ -133,3 +129,10 @@ def _blocks(rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) -> Iterator[
     for start in range(0, len(columns), step):
         checkpoint()
         yield fmpz_mat(columns[start : start + step])
+
+
+def _reduced(matrix: fmpz_mat, block: fmpz_mat, det: fmpz) -> list[list[Poly]]:
+    """det M^-1 b for each row b of a block. With long entries, FLINT's `rref` is quicker than its `solve`."""
+    echelon, denominator, _ = fmpz_mat([*matrix.transpose().tolist(), *block.tolist()]).transpose().rref()
+    solved = echelon.transpose().tolist()[matrix.nrows() :]
+    return solved if denominator == det else [[x * det // denominator for x in column] for column in solved]
