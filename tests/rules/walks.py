@@ -52,7 +52,7 @@ class Walk:
     def acts(self, n, penalty):
         """Whether each state is active, by policy iteration on a truncation. The time average is taken nearly."""
         discount = float(self.discount)
-        discount = max(discount, 1e-7) if self.continuous else min(discount, 1 - 1e-7)
+        discount = max(discount, 1e-10) if self.continuous else min(discount, 1 - 1e-10)
         matrices = [np.array(self.matrix(action, n), float) for action in (0, 1)]
         sides = [(discount * np.eye(n + 1) - m) if self.continuous else np.eye(n + 1) - discount * m for m in matrices]
         passive, active, work = (np.array(vector, float) for vector in self.vectors(n))
