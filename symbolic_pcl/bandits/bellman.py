@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
+from ..errors import CheckError
 from .inputs import ArmData
 
 Line = tuple[Any, Any]
@@ -101,13 +102,16 @@ class Bellman:
         ]
 
     def _improved(self, active: frozenset[int], gain: Callable[[Line], int]) -> tuple[frozenset[int], list[Line]]:
-        while True:
+        seen = set()
+        while active not in seen:
+            seen.add(active)
             lines = self.lines(active)
             signs = [gain(line) for line in lines]
             better = frozenset(e for e, sign in enumerate(signs) if sign > 0 or (sign == 0 and e in active))
             if better == active:
                 return active, lines
             active = better
+        raise CheckError("Policy iteration goes in a circle, so the point is outside the domain. Derive it anew.")
 
     def _just_above(self, penalty: Any) -> Callable[[Line], int]:
         if penalty is None:

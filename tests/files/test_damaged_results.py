@@ -38,3 +38,10 @@ def test_an_inequality_of_an_unknown_name_is_shown_by_that_name():
     data = stored_age("h (200 - h)")
     data["undecided"]["inequality"]["name"] = "pull at infinity"
     assert "pull, far out" in repr(pcl.from_json(json.dumps(data)))
+
+
+def test_a_model_that_no_longer_holds_its_points():
+    data = json.loads((ROOT / "tests/data/version1_khun.json").read_text())
+    data["model"]["arm"]["beta"] = "214085000*beta"
+    with pytest.raises(pcl.CheckError, match="outside the domain"):
+        repr(pcl.from_json(json.dumps(data)))
