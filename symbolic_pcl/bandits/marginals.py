@@ -148,14 +148,16 @@ class Pivot(NamedTuple):
 class Tableau:
     """Resting one more state changes one row of M, so one pivot on (B_0 - B_1) M^-1 gives the next marginals.
 
-    Only the column that is pivoted on is brought up to date, through the pivots that led to its set.
+    Only the column that is pivoted on is brought up to date, through the pivots that led to its set. Its last two
+    forms are kept, since a neighbouring case most often swaps two states that follow each other.
     """
 
     def __init__(self, system: System) -> None:
         n, ring = system.size, system.ring
         units = [[ring.one if i == j else ring.zero for i in range(n)] for j in range(n)]
         det, solved = system.values(frozenset(), linear.solve, units)
-        self._columns = linear.apply(ring, system.change, solved[2:])
+        self._columns = [{frozenset[int](): column} for column in linear.apply(ring, system.change, solved[2:])]
+        """By state, then by the set of states at rest."""
         self._known: dict[frozenset[int], tuple[Marginals, tuple[Pivot, ...]]] = {
             frozenset(): (system.marginals(det, solved), ())
         }
@@ -166,7 +168,7 @@ class Tableau:
         for position in range(start, len(removed)):
             checkpoint(sets=1)
             k = removed[position]
-            column = functools.reduce(lambda vector, pivot: pivot.apply(vector), pivots, self._columns[k])
+            column = self._column(k, pivots)
             pivot = Pivot(k, column, marginals.det, marginals.det + column[k])
             work, cost = (
                 pivot.apply([side[e] for e in range(len(column))]) for side in (marginals.work, marginals.cost)
@@ -174,6 +176,16 @@ class Tableau:
             marginals, pivots = Marginals(work, cost, pivot.after, marginals.scale), (*pivots, pivot)
             self._known[frozenset(removed[: position + 1])] = marginals, pivots
         return marginals
+
+    def _column(self, k: int, pivots: Sequence[Pivot]) -> list[Poly]:
+        known, order = self._columns[k], [pivot.k for pivot in pivots]
+        start = next(size for size in range(len(order), -1, -1) if frozenset(order[:size]) in known)
+        column = known[frozenset(order[:start])]
+        for size, pivot in enumerate(pivots[start:], start + 1):
+            column = pivot.apply(column)
+            if size >= len(order) - 1:
+                known[frozenset(order[:size])] = column
+        return column
 
 
 def _packed_tableau(system: System) -> Source:

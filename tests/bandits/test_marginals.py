@@ -1,0 +1,27 @@
+"""The tableau keeps columns between sets. In whatever order the sets are asked for, it equals SymPy's fresh solves."""
+
+import itertools
+import random
+
+import pytest
+
+import symbolic_pcl as pcl
+from symbolic_pcl.bandits import reference
+from symbolic_pcl.bandits.arm import data_of
+from symbolic_pcl.bandits.arm_problem import ArmProblem
+from symbolic_pcl.bandits.marginals import Fresh, tuned_source
+
+
+@pytest.mark.parametrize("first_cost", [3, "c"])
+def test_sets_in_any_order(first_cost):
+    draw, n = random.Random(1), 5
+    P0, P1 = ([[draw.randint(1, 9) for _ in range(n)] for _ in range(n)] for _ in range(2))
+    arm = pcl.RestlessBandit(P0, P1, C0=[first_cost, 1, 4, 1, 5], C1=[2, 7, 1, 8, 2], normalize=True)
+    system = ArmProblem(data_of(arm)).system
+    assert not system.is_sparse()
+    tuned, fresh = tuned_source(system), Fresh(system, reference.solve)
+    paths = [path for size in range(n + 1) for path in itertools.permutations(range(n), size)]
+    for path in draw.sample(paths, len(paths)):
+        found, true = tuned(path), fresh(path)
+        for ours, theirs in zip([*found.work, *found.cost], [*true.work, *true.cost], strict=True):
+            assert ours * true.det == theirs * found.det
