@@ -50,6 +50,8 @@ class Marginals:
     det: Poly
     scale: Sequence[Poly] | Mapping[int, Poly]
     _minors: dict[tuple[int, int], Poly] = field(default_factory=dict)
+    listed: dict[tuple[Active, Active], list[Need]] = field(default_factory=dict)
+    """The lists of `Stage.weights`, which neighbouring cases share."""
 
     def minor(self, e: int, k: int) -> Poly:
         if (e, k) not in self._minors:
@@ -85,6 +87,16 @@ class Stage(NamedTuple):
             order = self.compare(probe, e, best[0]) if best else -1
             best = [e] if order < 0 else [*best, e] if order == 0 else best
         return best
+
+    def required(self, elements: Active) -> Iterator[tuple[int, Signs]]:
+        """The signs that the weights of these elements must have."""
+        return ((e, POSITIVE if e in self.active else NONNEGATIVE) for e in sorted(elements))
+
+    def weights(self, elements: Active) -> list[Need]:
+        listed, key = self.marginals.listed, (self.active, elements)
+        if key not in listed:
+            listed[key] = list(itertools.starmap(self.weight, self.required(elements)))
+        return listed[key]
 
     def weight(self, e: int, signs: Signs) -> Need:
         m = self.marginals
@@ -163,14 +175,9 @@ def run_greedy(source: Source, ground: Active, family: Callable[[Active], bool],
     rounds: list[tuple[Stage, list[int]]] = []  # the start of each round of tied elements
     obstacle = None
 
-    def weights(stage: Stage) -> Iterator[tuple[int, Signs]]:
-        return (
-            (e, POSITIVE if e in stage.active else NONNEGATIVE) for e in sorted(ground if outside else stage.active)
-        )
-
     def feasible() -> Iterator[Need]:
         for seen in [*(seen for seen, _ in steps), stage]:
-            yield from (seen.weight(e, signs) for e, signs in weights(seen))
+            yield from seen.weights(ground if outside else seen.active)
         yield from itertools.starmap(dual, itertools.pairwise(steps))
 
     def blocked_off() -> Iterator[Need]:
@@ -184,9 +191,8 @@ def run_greedy(source: Source, ground: Active, family: Callable[[Active], bool],
         stage = Stage(ground.difference(removed), source(removed))
         in_tie = bool(rounds) and not stage.active.isdisjoint(rounds[-1][1])
 
-        wrong = next(
-            ((e, signs) for e, signs in weights(stage) if not signs & only(probe.sign(stage.marginals.work[e]))), None
-        )
+        required, work = stage.required(ground if outside else stage.active), stage.marginals.work
+        wrong = next(((e, signs) for e, signs in required if not signs & only(probe.sign(work[e]))), None)
         if wrong is not None:
             stopped, evidence = Obstacle("weight", stage, wrong[0]), [stage.weight(wrong[0], ANY ^ wrong[1])]
         elif not stage.active:
