@@ -16,7 +16,7 @@ from ..algebra.rings import Poly, Ring
 from ..algebra.roots import Real
 from ..budget import checkpoint, unhurried
 from .conditions import NEGATIVE, POSITIVE, ZERO, Clauses, Constraint, Signs, either, only, times
-from .points import Point
+from .points import KnownSigns, Point
 from .space import CONSTANT, Need, Space, Split
 
 DESCARTES = "Descartes' rule of signs"
@@ -87,6 +87,8 @@ class Line(Space[Interval]):
         super().__init__(ring)
         self._hull: tuple[fmpq | None, fmpq | None] = None, None
         self._known: dict[tuple[int, Signs], tuple[Poly, list[Interval] | None]] = {}
+        self._steady: KnownSigns = {}
+        """The polynomials that are proved to have one strict sign on the domain."""
         self.domain = [EVERYTHING]
         self.domain = self.cells(clauses)
         if self.domain:
@@ -116,7 +118,8 @@ class Line(Space[Interval]):
         ]
         on_end = any(end is not None and not roots.sign_at(poly, end) for end in closed)
         if not on_end and (low is None or low != high) and not roots.sign_changes(poly, low, high):
-            return None if signs & only(roots.sign_at(poly, _simplest(low, high))) else []
+            self._steady[id(poly)] = poly, (found := roots.sign_at(poly, _simplest(low, high)))
+            return None if signs & only(found) else []
         hull = Interval(Cut(low, BEFORE), Cut(high, AFTER))
 
         def sign_on(piece: Interval) -> int:
@@ -151,11 +154,11 @@ class Line(Space[Interval]):
 
     def samples(self, cell: Interval) -> Iterator[Point]:
         number = _inner(cell)
-        yield Point(self.ring, [number])
+        yield Point(self.ring, [number], self._steady)
         if _compare(Cut(number, AFTER), cell.end) < 0:
             for _ in range(2):
                 number = roots.between(number, cell.end.number)
-                yield Point(self.ring, [number])
+                yield Point(self.ring, [number], self._steady)
 
     def edges(self, cell: Interval) -> Iterator[Point]:
         middle = _inner(cell)

@@ -15,6 +15,9 @@ from ..algebra.numbers import sign
 from ..algebra.rings import Poly, Ring, multiply
 from ..algebra.roots import Real, Root
 
+KnownSigns = dict[int, tuple[Poly, int]]
+"""By a polynomial's id, the polynomial and its sign. Holding it keeps the id from being reused."""
+
 
 class Probe(Protocol):
     """Where an algorithm gets the answers to its comparisons."""
@@ -28,12 +31,14 @@ class Probe(Protocol):
 class Point:
     """A point with rational or real algebraic coordinates."""
 
-    def __init__(self, ring: Ring, coordinates: Sequence[Real]) -> None:
+    def __init__(self, ring: Ring, coordinates: Sequence[Real], proved: KnownSigns | None = None) -> None:
+        """`proved` has signs that hold on a whole region around the point. It may grow later."""
         self.ring = ring
         self.coordinates = tuple(coordinates)
         self.rational = None if any(isinstance(x, Root) for x in coordinates) else [fmpq(x) for x in coordinates]
         self._values: dict[int, tuple[Poly, Any]] = {}
-        self._signs: dict[int, tuple[Poly, int]] = {}
+        self._signs: KnownSigns = {}
+        self._proved = {} if proved is None else proved
         self._spot: Spot | None = None
         if self.rational is None and ring.size == 2:  # this spares the search for one generator of both coordinates
             self._spot = Fibre(coordinates[0]).spot(coordinates[1])
@@ -56,7 +61,7 @@ class Point:
         if id(poly) not in self._values:
             ring, rational = self.ring, self.rational
             value = self._field.value(ring.terms(poly)) if rational is None else ring.value(poly, rational)
-            self._values[id(poly)] = poly, value  # holding the polynomial keeps its id from being reused
+            self._values[id(poly)] = poly, value
         return self._values[id(poly)][1]
 
     def _sign(self, value: Any) -> int:
@@ -65,6 +70,8 @@ class Point:
     def sign(self, poly: Poly) -> int:
         if not self.ring.size:
             return sign(poly)
+        if id(poly) in self._proved:
+            return self._proved[id(poly)][1]
         if id(poly) not in self._signs:
             self._signs[id(poly)] = poly, self._spot.sign(to_rows(poly)) if self._spot else self._sign(self.value(poly))
         return self._signs[id(poly)][1]
