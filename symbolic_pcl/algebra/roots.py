@@ -233,10 +233,13 @@ def exact_root(coefficients: tuple[int, ...], index: int) -> sp.Expr:
 
 
 def to_sympy(number: Real) -> sp.Expr:
-    if not isinstance(number, Root):
-        return to_rational(number)
-    coefficients = [int(coefficient) for coefficient in reversed(number.poly.coeffs())]
-    return ComplexRootOf._new(sp.PurePoly(coefficients, sp.Symbol("x"), domain=sp.ZZ), number.index)
+    return _root_of(number) if isinstance(number, Root) else to_rational(number)
+
+
+@functools.lru_cache(maxsize=4096)
+def _root_of(root: Root) -> sp.Expr:
+    coefficients = [int(coefficient) for coefficient in reversed(root.poly.coeffs())]
+    return ComplexRootOf._new(sp.PurePoly(coefficients, sp.Symbol("x"), domain=sp.ZZ), root.index)
 
 
 def from_sympy(number: sp.Expr) -> Real:
