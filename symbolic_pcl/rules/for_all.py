@@ -17,6 +17,7 @@ from ..signs.conditions import SIGNS, Constraint
 from ..signs.verdict import Values
 from .by_sizes import assumed_domain, verify_by_sizes
 from .checks import checked
+from .claim_check import conflict
 from .data import Rules
 from .findings import Obstacle, Statement, find
 from .proof.judging import OPEN, PROVED, Counterexample, Judge
@@ -70,6 +71,8 @@ def verify_for_all(
         if not doubtful and not is_inhabited:
             return undecided(claim, domain, "no state was found that meets its conditions")
         if not doubtful and not known.hypotheses:
+            if found_wrong := conflict(narrowed, known, claim):
+                return undecided(claim, domain, found_wrong)
             return FormulaVerdict(True, domain, claim=claim.formula, read=claim, remarks=_remarks(judge, parts, known))
         if (
             plain
