@@ -20,9 +20,10 @@ NUMBER = re.compile(r"[-+−]?(\d++[.,]?\d*+|[.,]\d++)([eE][-+−]?\d++)?(\s*+%)
 SAVETXT = re.compile(r"-?\d\.\d{18}e[-+]\d{2,3}")
 """`numpy.savetxt` prints a float's binary noise. Such a cell is read as the float that it was."""
 THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
-COMMENT = re.compile(r"\s*(?:#(?![A-Z/]+[0!?]*(,|;|\s|$))|(?:%|//)(?!\s*[,;|]|\t))")
-"""But not a spreadsheet's error, such as #N/A, nor the corner of a table of percentages."""
-QUOTED = re.compile(r'^[ \t]*#.*|(?<![^,;\t| \n])("(?:[^"]|"")*+")(?![^,;\t| \n])', re.MULTILINE)
+MARK = r"(?:#(?![A-Z/]+[0!?]*(?:,|;|\s|$))|(?:%|//)(?!\s*[,;|]|\t))"
+"""What opens a comment. A spreadsheet's error, such as #N/A, does not, nor the corner of a table of percentages."""
+COMMENT = re.compile(rf"\s*{MARK}")
+QUOTED = re.compile(rf'^[ \t]*{MARK}.*|(?<![^,;\t| \n])("(?:[^"]|"")*+")(?![^,;\t| \n])', re.MULTILINE)
 TOTAL = re.compile(r"(?:row|col|column|grand|check)?[\s_.]*(?:totals?|sums?|all|check|[Σ∑])", re.IGNORECASE)
 
 

@@ -49,6 +49,8 @@ def load(tmp_path):
         "# passive matrix\n0.9 0.1\n0.2 0.8",
         "# Table 1, own data\n0.9,0.1\n0.2,0.8",
         '# a 5" disk\n"from\nto","down\n",up\n"down",0.8,0.2\nup,0.1,0.9',
+        '% a " opens\n0.9 0.1\n0.2 0.8\n% and a " closes',
+        '// a " opens\n0.9,0.1\n// and a " closes\n0.2,0.8',
         "0.9,0.1,1\n0.2,0.8,1",
         "90%;10%;100%\n20%;80%;100%",
         "up,down,Total\n0.9,0.1,1\n0.2,0.8,1",
