@@ -56,10 +56,13 @@ class IndexFunction:
             )
         except ValueError:
             raise InputError("The arrays cannot be broadcast to one shape. Give them equal lengths.") from None
+        masked = numpy.zeros(arrays[0].shape, bool)
+        for x in filter(numpy.ma.isMaskedArray, values):
+            masked |= numpy.ma.getmaskarray(x)
         table = numpy.full((len(labels), *arrays[0].shape), math.nan)
         for place in numpy.ndindex(arrays[0].shape):
             point = [array[place] for array in arrays]
-            if not any(isinstance(x, float | numpy.floating) and math.isnan(x) for x in point):
+            if not masked[place] and not any(isinstance(x, float | numpy.floating) and math.isnan(x) for x in point):
                 table[(slice(None), *place)] = self._at(point)
         return Numbers(zip(labels, table, strict=True))
 

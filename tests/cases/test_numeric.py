@@ -166,3 +166,9 @@ def test_an_infinite_label_is_valid_json():
     found = pcl.derive(models.classical_bandit(np.eye(3), [1, 2, 3], states=states))
     json.loads(found.to_json(), parse_constant=pytest.fail)
     assert pcl.from_json(found.to_json()) == found
+
+
+@pytest.mark.parametrize("kind", [float, int])
+def test_a_masked_entry_gives_nan(kind):
+    values = one("r").lambdify()(np.ma.array([[2, 3], [4, 5]], kind, mask=[[0, 1], [0, 0]]))[0]
+    np.testing.assert_array_equal(values, [[2, math.nan], [4, 5]])
