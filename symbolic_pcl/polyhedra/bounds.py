@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -9,12 +10,13 @@ import sympy as sp
 
 from ..algebra.rings import Ratio
 from ..arguments import Value
+from ..budget import Exhausted
 from ..containers import Vector
 from ..errors import InputError, shorten
 from ..notation.reading import located, read_value, symbols_in
 from ..notation.scope import Scope
 from ..parts import COMPARISONS, Label, Labels, Named, Part
-from ..signs.conditions import NONNEGATIVE, ZERO
+from ..signs.conditions import NONNEGATIVE, NONZERO, ZERO, Constraint
 from ..signs.verdict import Claim
 from .costs import prefixes, primal
 from .families import Function, Members
@@ -71,10 +73,15 @@ class Bounds:
         ratios: dict[Members, dict[Hashable, Ratio]] = {
             s: {e: ring.ratio(w) for e, w in row.items()} for s, row in weights.items()
         }
-        try:
-            solved = [primal(order, ratios.__getitem__, lambda members: ring.ratio(b[members])) for order in orders]
-        except ZeroDivisionError:
-            raise InputError("A weight is zero, so (7) has no unique solution. Give positive weights (5).") from None
+        sample = None
+        with contextlib.suppress(Exhausted):
+            sample = space.sample(space.domain)
+        for order in orders:
+            pivots = [weights[members][e] for e, members in zip(order, prefixes(order), strict=True)]
+            seen = sample is not None and all(sample.sign(ring.ratio(weight).num) for weight in pivots)
+            if not (seen or space.inhabited(space.cells((tuple(Constraint(weight, NONZERO) for weight in pivots),)))):
+                raise InputError("A weight is zero, so (7) has no unique solution. Give positive weights (5).")
+        solved = [primal(order, ratios.__getitem__, lambda members: ring.ratio(b[members])) for order in orders]
         return [Vector.of("x", {e: space.write(x[e]) for e in self.system.ground}) for x in solved]
 
     def claims(

@@ -363,3 +363,10 @@ def test_projects_on_a_local_dask_cluster():
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         assert pcl.index_policy(projects(), executor=client.get_executor()) == pcl.index_policy(projects())
+
+
+@pytest.mark.parametrize(("weight", "assume"), [("a", "a = 0"), ("a - b", "a = b"), ("a b", ["a b >= 0", "a b <= 0"])])
+def test_no_vertex_for_a_weight_that_the_assumptions_make_zero(weight, assume):
+    polytope = GreedoidPolytope(WeightedGreedoid(Greedoid.nested([0, 1]), lambda e, S: weight, assume=assume), len)
+    with pytest.raises(pcl.InputError, match="A weight is zero"):
+        polytope.vertex([0, 1])
