@@ -9,11 +9,12 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.rings import Ratio
+from ..algebra.rings import Ratio, is_zero
 from ..budget import checkpoint
 from ..cases.case import Cases
 from ..cases.problem import UNDECIDED, Answer, NewSymbol
 from ..containers import Vector
+from ..errors import InputError
 from ..parts import Label, Named
 from ..signs.conditions import NEGATIVE, NONNEGATIVE
 from ..signs.domain import defined
@@ -54,6 +55,8 @@ class LinearProgram(GreedyProblem):
     def reach(self, order: Sequence[Hashable]) -> None:
         """Take in b on the sets of an order, as a stored run had: their poles are outside its domain."""
         for members in prefixes(order):
+            if any(map(is_zero, self.weighting.within(members, self.scope).values())):
+                raise InputError("A weight is zero on the sets of an optimal order. Derive the result anew.")
             self.reached.setdefault(members, self.bounds.b(members, self.scope))
 
     def b(self, members: Members) -> Ratio:
