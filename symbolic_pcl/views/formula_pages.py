@@ -9,7 +9,6 @@ import sympy as sp
 from ..bandits.formula import FormulaVerdict, named_states
 from ..bandits.formula_claim import FormulaClaim
 from ..notation.unexpanded import needed
-from ..parts import EQUALS
 from ..signs.verdict import Values
 from .pages import Page
 from .rule_pages import write_definitions
@@ -21,9 +20,7 @@ def write_formula_claim(claim: FormulaClaim, page: Page) -> None:
     page.printer.counters |= {*claim.variables, *claim.sizes}
     for line in claim.statement():
         page.line("Claim: ", *line)
-    for left, right in claim.equations:
-        page.printer.counters |= left.free_symbols if left.args else set()
-        page.line("where ", left, EQUALS, right, indent=True)
+    write_definitions(claim.equations, page, "where ", indent=True)
 
 
 @write.register

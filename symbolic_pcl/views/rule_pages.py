@@ -71,10 +71,10 @@ def _relations(relations: Sequence[Relation]) -> list[list[Part]]:
     return chains
 
 
-def write_definitions(equations: Equations, page: Page) -> None:
+def write_definitions(equations: Equations, page: Page, lead: str = "Definition: ", *, indent: bool = False) -> None:
     for left, right in equations:
         page.printer.counters |= left.free_symbols if left.args else set()
-        page.line("Definition: ", left, EQUALS, right)
+        page.line(lead, left, EQUALS, right, indent=indent)
 
 
 def write_rules(rules: Rules, page: Page) -> None:
