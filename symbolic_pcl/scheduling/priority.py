@@ -89,8 +89,9 @@ class IndexPolicy(Shown):
     def choose(self, states: JointState) -> Hashable:
         """The project or projects to engage in a joint state.
 
-        Their indices are proved to be the highest on the whole domain; of equals, the first is taken. A project in an
-        uncontrollable state comes last.
+        Their indices are proved to be the highest on the whole domain; of equals, the first is taken. If only one
+        project is engaged, it may tie with an earlier one on a part of the domain. A project in an uncontrollable state
+        comes last.
 
         Args:
             states: Each project's state, in the projects' order or as a mapping from their names. A project that is
