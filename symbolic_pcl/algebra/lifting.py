@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from flint import fmpz, fmpz_mat, nmod_mat
 
 from ..budget import checkpoint, seconds_left
-from .linear import UNINTERRUPTED, Row
+from .linear import UNINTERRUPTED, Row, to_matrix
 from .rings import Poly
 
 PRIMES_BELOW = 2**62
@@ -29,11 +29,7 @@ def is_worth_lifting(rows: Sequence[Row]) -> bool:
 
 def lift(rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) -> tuple[Poly, list[list[Poly]]]:
     """A positive common denominator of M^-1 b for each column b, and the numerators. M must be regular."""
-    matrix = fmpz_mat(len(rows), len(rows))
-    for i, row in enumerate(rows):
-        checkpoint()
-        for j, entry in row.items():
-            matrix[i, j] = entry
+    matrix = to_matrix(rows)
     prime, inverse = _inverse(matrix)
     rest = right = fmpz_mat(columns).transpose()
     known, modulus, count = 0 * right, fmpz(1), 0

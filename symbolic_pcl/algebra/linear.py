@@ -39,7 +39,7 @@ def solve(ring: Ring, rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) ->
     """
     n = len(rows)
     if not ring.size and len(columns) >= n and _effort(rows) < UNINTERRUPTED:
-        matrix = _dense(rows)
+        matrix = to_matrix(rows)
         det = matrix.det()
         return det, [x for block in _blocks(rows, columns) for x in _reduced(matrix, block, det)]
     pivots = [ring.one]
@@ -85,7 +85,7 @@ def solve_integers(
     if sparse:
         return solve(Ring(()), [{j: fmpz(entry) for j, entry in row.items()} for row in rows], columns)
     checkpoint()
-    tops, bottom = _dense(rows).solve(fmpz_mat(columns).transpose()).numer_denom()
+    tops, bottom = to_matrix(rows).solve(fmpz_mat(columns).transpose()).numer_denom()
     return bottom, tops.transpose().tolist()
 
 
@@ -105,7 +105,7 @@ def is_sparse(pattern: Iterable[Iterable[int]], most: int) -> bool:
 def apply(ring: Ring, rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) -> list[list[Poly]]:
     """M b for each column b."""
     if not ring.size:
-        transposed = _dense(rows).transpose()
+        transposed = to_matrix(rows).transpose()
         return [product for block in _blocks(rows, columns) for product in (block * transposed).tolist()]
     products = []
     for column in columns:
@@ -114,8 +114,13 @@ def apply(ring: Ring, rows: Sequence[Row], columns: Sequence[Sequence[Poly]]) ->
     return products
 
 
-def _dense(rows: Sequence[Row]) -> fmpz_mat:
-    return fmpz_mat([[row.get(j, 0) for j in range(len(rows))] for row in rows])
+def to_matrix(rows: Sequence[Row]) -> fmpz_mat:
+    matrix = fmpz_mat(len(rows), len(rows))
+    for i, row in enumerate(rows):
+        checkpoint()
+        for j, entry in row.items():
+            matrix[i, j] = entry
+    return matrix
 
 
 def _effort(rows: Sequence[Row]) -> int:
