@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.rings import Poly, Ratio, product
+from ..algebra.rings import Poly
 from ..cases.problem import Evidence
 from ..polyhedra.greedy import Source, Stage
 from ..signs.conditions import ANY
@@ -51,8 +51,7 @@ class Engine:
 
     def value(self, top: Sequence[Poly], bottom: Sequence[Poly], point: Point) -> sp.Expr:
         """A ratio of products of marginals, as it is reported at and around a point."""
-        one = self.space.ring.one
-        return self.space.write(Ratio(product(top, one), product(bottom, one)))
+        return self.space.quotient(top, bottom)
 
 
 class LimitEngine(Engine):

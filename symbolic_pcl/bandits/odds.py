@@ -98,8 +98,7 @@ class OddsEngine(Engine):
     def _written(self, top: Sequence[Poly], bottom: Sequence[Poly]) -> sp.Expr:
         one = self.space.ring.one
         lowest = Ratio(product(top, one), product(bottom, one))
-        top, bottom = self._ratio([lowest.num], [lowest.den])
-        return self.space.write(Ratio(product(top, one), product(bottom, one)))
+        return self.space.quotient(*self._ratio([lowest.num], [lowest.den]))
 
 
 class OddsProbe:

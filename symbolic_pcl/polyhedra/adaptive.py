@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.rings import Poly, Ratio, product
+from ..algebra.rings import Poly
 from ..cases.problem import Answer, Problem
 from ..parts import Label, Labels, Named, Part
 from ..signs.points import Point
@@ -34,8 +34,7 @@ class AdaptiveProblem(Problem):
 
     def value(self, top: Sequence[Poly], bottom: Sequence[Poly], point: Point) -> sp.Expr:
         """A ratio of products of marginals, as it is reported at and around a point."""
-        one = self.space.ring.one
-        return self.space.write(Ratio(product(top, one), product(bottom, one)))
+        return self.space.quotient(top, bottom)
 
     def index(self, stage: Stage, e: int, point: Point, needs: list[Need]) -> sp.Expr:
         """An element's candidate. Any signs that its form rests on are added to `needs`."""

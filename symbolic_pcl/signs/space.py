@@ -130,8 +130,12 @@ class Space(ABC, Generic[C]):
         points = (point for cell in self.domain[:1] for point in (*self.samples(cell), *self.edges(cell)))
         return Writer(self.ring, [point.rational for point in points if point.rational is not None])
 
+    def quotient(self, top: Sequence[Poly], bottom: Sequence[Poly]) -> sp.Expr:
+        """One product over another, written."""
+        return self.write(Ratio(product(top, self.ring.one), product(bottom, self.ring.one)))
+
     def quantity(self, need: Need) -> sp.Expr:
-        return self.write(Ratio(product(need.times, need.poly), product(need.over, self.ring.one)))
+        return self.quotient([need.poly, *need.times], need.over)
 
     def clearing(self, denominator: Poly) -> Poly:
         """A multiple of a denominator that is positive on the domain wherever the denominator is not zero.
