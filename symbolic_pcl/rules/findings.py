@@ -20,7 +20,6 @@ from .proof.ledger import Stuck
 from .proof.sequences import Recurrence
 from .proof.terms import Inert, fraction, generators
 from .proof.walk import Walk
-from .proof.zones import condition
 from .ranges import extents, unbounded
 
 SIZES, STATES, SECONDS = 4, 12, 1.5
@@ -64,12 +63,10 @@ def find(rules: Rules, timeout: float | None, progress: bool | None = False) -> 
                 if isinstance(stuck.cause, str):
                     return Obstacle(stuck.step, stuck.cause, None)
                 return Obstacle(stuck.step, "an inequality is not proved", failure_of(stuck.cause, Walk(rules), names))
-            walk, argument = success.steps.walk, argument_of(success)
-            parts = list(walk.states.cases(lambda part: walk.controllable(walk.state, part)))
+            argument = argument_of(success)
     except Exhausted as error:
         return Obstacle("time", str(error), None)
-    live, idle = ([part for part, kept in parts if kept == side] for side in (True, False))
-    indexed = condition(live, idle, walk.states)
+    indexed = success.steps.indexed
     hypotheses = tuple(hypothesis.relation for hypothesis in success.hypotheses)
     return Statement(*success.formula, hypotheses, tuple(success.growth), success.rising, indexed), argument
 

@@ -60,9 +60,8 @@ def verify_for_all(
     small, reason = None, "the induction does not close, and no counterexample was found"
     try:
         with time_limit(timeout):
-            judge = Judge(
-                Walk(with_hypotheses(narrowed, known)), Formula(known.index, known.recurrences), known.growth, claim
-            )
+            walk = Walk(with_hypotheses(narrowed, known))
+            judge = Judge(walk, Formula(known.index, known.recurrences), known.indexed, known.growth, claim)
             parts = judge.parts()
             is_inhabited = any(judge.has_state(region) for _, region, status in parts if status == PROVED)
         doubtful = [(row, region) for row, region, status in parts if status == OPEN]

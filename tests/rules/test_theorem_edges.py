@@ -260,3 +260,23 @@ def test_a_sum_of_numbers_in_a_condition_is_exact(condition, is_true):
 def test_a_divergent_sum_in_a_condition_is_refused():
     with pytest.raises(pcl.InputError, match="diverge"):
         age().verify(r"W(h) = 1 if \sum_{j=0}^{\infty} 2^j < 0 else 0")
+
+
+@pytest.mark.parametrize(
+    ("model", "sizes"),
+    [
+        (Rates("0 <= i <= n", {}, {"i + 1": "i"}, R0=0, R1="i*(n - i)", theta="i", alpha=1), (1, 3)),
+        (Rates("0 <= i <= n", {"i + 1": 1}, {"i + 1": 1}, R0=0, R1="(i + n - 1)^2", theta="i + n - 1"), (1, 2)),
+    ],
+)
+def test_a_state_whose_actions_agree_in_value_has_no_index(model, sizes):
+    theorem = pcl.derive(model)
+    assert theorem.indices.value(0, {n: 1}) is None
+    assert_agrees(theorem, sizes)
+
+
+def test_nothing_is_claimed_of_a_state_whose_actions_agree_in_value():
+    theorem = pcl.derive(Rates("i >= 0", {}, {"i + 1": "i/(i + 1)"}, R0=0, R1="i/(i + 1)", theta="i", alpha=1))
+    assert theorem.verify("1/(i + 1)").holds is True
+    assert "in every state with i >= 1." in repr(theorem.verify("1/(i + 1)"))
+    assert theorem.verify(r"\begin{cases} \text{undefined} & i = 0 \\ 1/(i + 1) & i > 0 \end{cases}").holds is True

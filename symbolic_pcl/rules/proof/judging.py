@@ -45,10 +45,14 @@ class Counterexample(NamedTuple):
 
 @dataclass
 class Judge:
-    """`poles` are the claim's divisors that may vanish in the domain, and `lacking` its terms outside the range."""
+    """`indexed` says which states have an index.
+
+    `poles` are the claim's divisors that may vanish in the domain, and `lacking` its terms outside the range.
+    """
 
     walk: Walk
     formula: Formula
+    indexed: sp.Basic
     growth: Sequence[Growth]
     claim: FormulaClaim
     poles: dict[sp.Expr, None] = field(default_factory=dict)
@@ -71,7 +75,7 @@ class Judge:
 
         def is_left(part: Region) -> bool:
             covered = any(all(part.holds(*constraint) for constraint in region.constraints) for region in proved)
-            return not covered and not self._prover.is_empty(part) and self.walk.controllable(self.walk.state, part)
+            return not covered and not self._prover.is_empty(part) and part.satisfies(self.indexed)
 
         return [part for part, left in self.walk.states.cases(is_left) if left]
 
@@ -90,7 +94,7 @@ class Judge:
     def _status(self, row: Row, region: Region) -> str:
         if not region.satisfies(sp.And(self.claim.only, row.condition)) or self._prover.is_empty(region):
             return SILENT
-        if not self.walk.controllable(self.walk.state, region):
+        if not region.satisfies(self.indexed):
             return SILENT if row.formula is not None else PROVED
         if row.formula is None:
             return OPEN

@@ -16,7 +16,7 @@ from .region import Region, Split
 from .terms import Unsupported, collect, fraction, is_zero
 from .threshold import action_on
 from .walk import Walk
-from .zones import same
+from .zones import condition, same
 
 
 class Steps:
@@ -64,6 +64,12 @@ class Steps:
     @property
     def rows(self) -> list[tuple[Region, Row]]:
         return [(region, row) for region, row in self._all_rows if row is not None]
+
+    @property
+    def indexed(self) -> sp.Basic:
+        """Which states have an index: those with a row, where acting is proved to take more work."""
+        idle = [region for region, row in self._all_rows if row is None]
+        return condition([region for region, _ in self.rows], idle, self.states)
 
     def _zone(self, step: int, region: Region) -> int:
         """Which of the rows is that of a state near the region's."""

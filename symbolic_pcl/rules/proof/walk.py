@@ -155,5 +155,6 @@ class Walk:
         return all(never_zero(divisor, region) for entry in rates for divisor in divisors(entry))
 
     def controllable(self, state: sp.Expr, region: Region) -> bool:
+        """Whether the actions have different formulas here. Their values may still agree at some of the states."""
         passive, active = (self.rates(state, action, region, sp.S.One) for action in (0, 1))
         return not all(a == b or is_zero(a - b) for a, b in zip(passive, active, strict=True))
