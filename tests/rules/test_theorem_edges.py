@@ -280,3 +280,17 @@ def test_nothing_is_claimed_of_a_state_whose_actions_agree_in_value():
     assert theorem.verify("1/(i + 1)").holds is True
     assert "in every state with i >= 1." in repr(theorem.verify("1/(i + 1)"))
     assert theorem.verify(r"\begin{cases} \text{undefined} & i = 0 \\ 1/(i + 1) & i > 0 \end{cases}").holds is True
+
+
+def test_a_false_claim_that_compares_minima_over_a_range():
+    least = r"\min_{k=1,...,h}"
+    condition = f"{least} (|2k - 5|) > 0 and {least} (2k - 5) <= 0 and {least} (5 - 2k) <= 0"  # true from h = 3 on
+    assert age().verify(f"h (h + 1)/2 + (1 if {condition} else 0)", timeout=2).holds is not True
+
+
+def test_the_variable_of_a_maximum_is_no_parameter_of_the_index():
+    price = r"K if \max_{k=0,...,5} (|k - a|) > 3 else 0"
+    theorem = pcl.derive(Rule("0 <= i <= n", {"i + 1": 1}, {"0": 1}, C0="i", C1=price, beta=1))
+    assert theorem.index.free_symbols == {i, *theorem.parameters}
+    for middle in (1, 2, 4):
+        assert_agrees(theorem, (2,), a=middle, K=7)

@@ -16,6 +16,7 @@ from typing import TypeAlias, TypeVar
 import sympy as sp
 
 from ...budget import checkpoint
+from ...notation.extremes import Extreme
 from ...signs.conditions import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, SIGNS, ZERO, Constraint, only, times
 from .terms import Unsupported, applied
 
@@ -190,8 +191,8 @@ class Region:
         return None
 
     def resolve(self, expr: sp.Expr) -> sp.Expr:
-        """The expression here, with no cases, minima or maxima outside its sums."""
-        if not expr.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs) or isinstance(expr, sp.Sum | sp.Product):
+        """The expression here, with no cases, minima or maxima outside the parts that bind a variable."""
+        if not expr.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs) or isinstance(expr, sp.Sum | sp.Product | Extreme):
             return self.at(expr)
         branch = self.choose(expr)
         return expr.func(*map(self.resolve, expr.args)) if branch is None else self.resolve(branch)
