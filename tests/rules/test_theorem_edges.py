@@ -294,3 +294,11 @@ def test_the_variable_of_a_maximum_is_no_parameter_of_the_index():
     assert theorem.index.free_symbols == {i, *theorem.parameters}
     for middle in (1, 2, 4):
         assert_agrees(theorem, (2,), a=middle, K=7)
+
+
+@pytest.mark.parametrize(("cost", "holds"), [("h + f(1)", None), ("f(h)", True)])
+def test_an_infinite_sum_telescopes_only_if_its_sequence_is_slow(cost, holds):
+    theorem = age(cost, functions="f", assume="f(h) < f(h + 1)")
+    index = r"h f(h + 1) - \sum_{j=1}^{h} f(j)" if holds else "h (h + 1)/2"
+    total = r"\sum_{j=1}^{\infty} (f(j)/2^j - f(j + 1)/2^(j + 1))"  # 0, and not f(1)/2, if f(h) = 2^h
+    assert theorem.verify(f"{index} + f(1)/2 - {total}", timeout=2).holds is holds

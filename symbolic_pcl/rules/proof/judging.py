@@ -17,7 +17,7 @@ from ...notation.meaning import Row
 from ...notation.unroll import Unroller
 from ...signs.conditions import NONZERO, ZERO, Constraint
 from .evaluating import Evaluator
-from .growth import Growth
+from .growth import SLOW, Growth
 from .induction import vanishes
 from .members import Example, corner, examples
 from .normal import Normal
@@ -111,6 +111,8 @@ class Judge:
         claimed, index = (_branch(expr, region) for expr in (row.formula, self.formula.index))
         if claimed.is_infinite or index.is_infinite:
             return PROVED if claimed == index else OPEN
+        if not all(map(self._has_slow_terms, sp.Tuple(claimed, *row.divisors).atoms(sp.Sum))):
+            raise Unsupported("an infinite sum over a sequence whose growth the theorem does not bound")
         if not all(self._has_value(divisor, region) for divisor in row.divisors):
             return SILENT
         difference = numerator(self._normal(claimed - index, region))
@@ -120,6 +122,19 @@ class Judge:
                 self.lacking[term] = None
                 return SILENT
         return PROVED if vanishes(difference, region, self._normal) else OPEN
+
+    def _has_slow_terms(self, total: sp.Sum) -> bool:
+        """The normal form takes it for granted of the sequences in an infinite sum, which might else diverge."""
+        state = self.walk.state
+
+        def is_slow(term: sp.Expr) -> bool:
+            bound = term.free_symbols - total.free_symbols
+            rises = len(term.args) == 1 and all(term.args[0].coeff(j).is_nonnegative for j in bound)
+            general = term.func(state) if rises else term.xreplace(dict.fromkeys(bound, state))
+            return not bound or Growth(SLOW, general) in self.growth
+
+        endless = any(high == sp.oo for _, _, high in total.limits)
+        return not endless or all(map(is_slow, applied(total)))
 
     def _has_value(self, divisor: sp.Expr, region: Region) -> bool:
         """False if the parameters that the region fixes make it zero. No state by itself may do so."""
