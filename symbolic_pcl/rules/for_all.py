@@ -20,7 +20,9 @@ from .checks import checked
 from .claim_check import conflict
 from .data import Rules
 from .findings import Obstacle, Statement, find
+from .proof.growth import TOO_FAST, outgrows
 from .proof.judging import OPEN, PROVED, Counterexample, Judge
+from .proof.prover import Prover
 from .proof.region import Region
 from .proof.terms import COMPARED, Unsupported, applied, compares_sums
 from .proof.threshold import Formula
@@ -61,6 +63,8 @@ def verify_for_all(
     try:
         with time_limit(timeout):
             walk = Walk(with_hypotheses(narrowed, known))
+            if claim.assumed and outgrows(walk, Prover(walk.rules), known.growth):
+                return undecided(claim, domain, TOO_FAST)
             judge = Judge(walk, Formula(known.index, known.recurrences), known.indexed, known.growth, claim)
             parts = judge.parts()
             is_inhabited = any(judge.has_state(region) for _, region, status in parts if status == PROVED)

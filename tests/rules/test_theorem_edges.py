@@ -302,3 +302,26 @@ def test_an_infinite_sum_telescopes_only_if_its_sequence_is_slow(cost, holds):
     index = r"h f(h + 1) - \sum_{j=1}^{h} f(j)" if holds else "h (h + 1)/2"
     total = r"\sum_{j=1}^{\infty} (f(j)/2^j - f(j + 1)/2^(j + 1))"  # 0, and not f(1)/2, if f(h) = 2^h
     assert theorem.verify(f"{index} + f(1)/2 - {total}", timeout=2).holds is holds
+
+
+@pytest.mark.parametrize(
+    ("assume", "holds"),
+    [
+        (["f(h) = 3^h"], None),
+        (["f(h + 1) >= 3 f(h)", "f(h) > 0"], None),
+        (["f(h) = r^h", "r > 1"], None),
+        (["f(h + 1) <= 3 f(h)", "f(h) > 0"], True),
+    ],
+)
+def test_assumptions_under_which_the_sums_diverge_prove_nothing(assume, holds):
+    def theorem(*more):
+        return age("r + f(h)", success="1/2", functions="f", assume=("f(h) < f(h + 1)", *more))
+
+    assert theorem().verify(theorem().index, assume).holds is holds
+    assert (theorem(*assume).indexable == sp.true) is bool(holds)
+
+
+def test_an_upward_rate_that_is_assumed_to_have_no_bound():
+    moves = {"i + 1": "l(i)"}, {"0": 1}
+    model = Rates("i >= 0", *moves, C0="i", C1=0, alpha=1, functions="l", assume="l(i + 1) >= l(i) + 1")
+    assert pcl.derive(model).finding.step == "growth"

@@ -12,8 +12,8 @@ import sympy as sp
 from ...signs.conditions import NONNEGATIVE, POSITIVE, Constraint
 from ..data import Rules
 from .arranging import Names
-from .growth import Growth, prove_growth
-from .ledger import FORMULA, MODEL, Hypothesis, Ledger, Stuck, assuming
+from .growth import TOO_FAST, Growth, outgrows, prove_growth
+from .ledger import FORMULA, GROWTH, MODEL, Hypothesis, Ledger, Stuck, assuming
 from .members import examples
 from .prover import Prover
 from .region import Split
@@ -101,6 +101,8 @@ def _attempt(steps: Steps, rising: bool, hypotheses: Sequence[Hypothesis] = ()) 
         raise Stuck(MODEL, "no values of the parameters were found that satisfy the assumptions at every state")
     if _varies(rules) and _is_void_when_large(steps.walk, ledger.prover):
         raise Stuck(MODEL, "no values of the parameters satisfy the assumptions at large sizes; assume a largest size")
+    if outgrows(steps.walk, ledger.prover, growth):
+        raise Stuck(GROWTH, TOO_FAST)
     if irregular is None:
         formula = index_formula(
             steps.walk, ledger.prover, steps.names, rising, functools.partial(steps.level_index, rising)

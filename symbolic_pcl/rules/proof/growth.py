@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import sympy as sp
@@ -10,13 +10,18 @@ import sympy as sp
 from ...signs.conditions import NONNEGATIVE, NONZERO, POSITIVE, only
 from .gain import Row
 from .ledger import GROWTH, Ledger, Need, Stuck
+from .prover import Prover
 from .region import Region
 from .steps import Steps
 from .terms import Power, applied, collect, factored, fraction, generators, is_zero
-from .walk import Rates
+from .walk import Rates, Walk
 
 SLOW, BOUNDED = "slow", "bounded"
 UNSETTLED = "the entries do not settle into one formula at high states"
+TOO_FAST = (
+    "the assumptions make an unspecified entry grow faster than the theorem allows; give its formula in the model"
+)
+SLIGHT = sp.Rational(1, 10**6)
 
 
 class Growth(NamedTuple):
@@ -188,6 +193,24 @@ class Tail:
 def _apart(monomial: sp.Expr, i: sp.Symbol) -> tuple[sp.Expr, int]:
     degree = next((power for base, power in monomial.as_powers_dict().items() if base == i), 0)
     return monomial / i**degree, degree
+
+
+def outgrows(walk: Walk, prover: Prover, conditions: Sequence[Growth]) -> bool:
+    """Whether the assumptions are seen to contradict a condition, as f(i + 1) >= 2 f(i) > 0 does that f be slow."""
+
+    def shows(expr: sp.Expr, signs: int = NONNEGATIVE) -> bool:
+        return prover.shows(expr, signs, walk.states)
+
+    def breaks(kind: str, here: sp.Expr) -> bool:
+        there = here.xreplace({walk.state: walk.state + 1})
+        if kind == BOUNDED and shows(there - here - SLIGHT):
+            return True
+        ratios = (ratio for ratio in (1 + SLIGHT, *walk.rules.parameters) if shows(ratio - 1, POSITIVE))
+        return shows(here, POSITIVE) and any(shows(there - ratio * here) for ratio in ratios)
+
+    assumed = {term.func for term in applied(*(expr for expr, _ in walk.rules.assumed))}
+    bound = (c for c in conditions if any(term.func in assumed for term in applied(c.expr)))
+    return any(breaks(kind, sign * expr) for kind, expr in bound for sign in (1, -1))
 
 
 def prove_growth(steps: Steps, ledger: Ledger, rising: bool, undiscounted: bool) -> tuple[sp.Expr, list[Growth]]:
