@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import contextlib
+import itertools
 from collections.abc import Sequence
 
 import sympy as sp
 
+from ..errors import InputError
 from ..signs.conditions import own_constraints
 from .by_sizes import assumed_domain
-from .data import Rules
+from .checks import SIZES, STATES
+from .data import Move, Rules
 from .proof.growth import SLOW, Growth
 from .proof.prover import never_zero
 from .proof.terms import Unsupported, applied
 from .proof.walk import Walk
+from .ranges import extents
+from .rows import Rows
 
 
 def general_domain(rules: Rules, growth: Sequence[Growth]) -> sp.Basic:
@@ -24,11 +30,11 @@ def general_domain(rules: Rules, growth: Sequence[Growth]) -> sp.Basic:
         return bool(expr.free_symbols - whole or applied(expr))
 
     for side in shown.moves:
-        chances = [move.chance for move in side]
-        for chance in filter(is_open, chances if rules.continuous else [*chances, 1 - sp.Add(*chances)]):
-            fixed, varying = chance.as_independent(*whole, as_Add=False)
-            middle = {symbol: sp.Integer(1000 if symbol in rules.sizes else 3) for symbol in whole}
-            chance = fixed if not is_open(varying) and varying.xreplace(middle).is_positive else chance
+        staying = Move(rules.symbols, 1 - sp.Add(*(move.chance for move in side)))
+        for move in (move for move in (side if rules.continuous else (*side, staying)) if is_open(move.chance)):
+            fixed, varying = move.chance.as_independent(*whole, as_Add=False)
+            sign = 0 if is_open(varying) else _sign(move._replace(chance=varying), rules)
+            chance = sign * fixed if sign else move.chance
             strict = not chance.free_symbols & whole or _never_zero(chance, rules)
             relations.append(sp.Rel(chance, 0, ">" if strict else ">=", evaluate=False))
     if is_open(shown.discount):
@@ -39,6 +45,17 @@ def general_domain(rules: Rules, growth: Sequence[Growth]) -> sp.Basic:
         rate = sp.Limit(sp.log(1 + abs(expr)) / i if kind == SLOW else expr, i, sp.oo)
         relations.append(sp.Rel(rate, 0 if kind == SLOW else sp.oo, "==" if kind == SLOW else "<", evaluate=False))
     return sp.And(assumed_domain(rules), *relations)
+
+
+def _sign(move: Move, rules: Rules) -> int:
+    """That of the first value other than 0 which a factor of a chance has where its move happens; 0 if none is seen."""
+    for extent in itertools.islice(extents(rules), SIZES):
+        rows = Rows(extent.uncapped)
+        for state in rows.extent.first(STATES):
+            with contextlib.suppress(InputError):
+                if rows.needs_chance(move, state) and (value := rows.value(move.chance, extent.at(state), "")) != 0:
+                    return int(sp.sign(value))
+    return 0
 
 
 def _never_zero(chance: sp.Expr, rules: Rules) -> bool:

@@ -325,3 +325,9 @@ def test_an_upward_rate_that_is_assumed_to_have_no_bound():
     moves = {"i + 1": "l(i)"}, {"0": 1}
     model = Rates("i >= 0", *moves, C0="i", C1=0, alpha=1, functions="l", assume="l(i + 1) >= l(i) + 1")
     assert pcl.derive(model).finding.step == "growth"
+
+
+@pytest.mark.parametrize(("low", "rate", "sign"), [(6, "a*(5 - i)", -1), (6, "a*(i - 5)", 1), (0, "a*(n - i)", 1)])
+def test_the_domain_has_the_sign_that_a_rate_gives_its_parameter(low, rate, sign):
+    theorem = pcl.derive(Rates(f"{low} <= i <= n", {"i + 1": rate}, {low: 1}, C0="i", C1=0, alpha=0))
+    assert [theorem.domain.subs("a", value) for value in (sign, -sign)] == [sp.true, sp.false]
