@@ -331,3 +331,18 @@ def test_an_upward_rate_that_is_assumed_to_have_no_bound():
 def test_the_domain_has_the_sign_that_a_rate_gives_its_parameter(low, rate, sign):
     theorem = pcl.derive(Rates(f"{low} <= i <= n", {"i + 1": rate}, {low: 1}, C0="i", C1=0, alpha=0))
     assert [theorem.domain.subs("a", value) for value in (sign, -sign)] == [sp.true, sp.false]
+
+
+@pytest.mark.parametrize(
+    ("excess", "assume"),
+    [
+        ("(1 - a K)/(1 - a K) - 1", "a K = 1"),
+        ("(K^2 - 2)/(K^2 - 2) - 1", "K^2 = 2"),
+        ("max(f(n + 1), 1) - 1", ()),
+        ("(0 if f(n + 1) > 0 else 1)", ()),
+    ],
+)
+def test_a_claim_that_has_a_value_nowhere_is_refused(excess, assume):
+    theorem = pcl.derive(Rule("0 <= i <= n", {"i + 1": 1}, {"0": 1}, C0="i", C1="a + K", beta=1, functions="f"))
+    with pytest.raises(pcl.InputError, match="says nothing"):
+        theorem.verify(f"i (i + 3)/2 - a - K + {excess}", assume)

@@ -117,7 +117,8 @@ class Judge:
             return SILENT
         difference = numerator(self._normal(claimed - index, region))
         known = applied(self._normal(index, region))
-        for term in (g for g in generators(difference) if g in applied(g) and g not in known):
+        compared = sorted(applied(*(expr for expr, _ in region.remaining)), key=sp.default_sort_key)
+        for term in (g for g in (*generators(difference), *compared) if g in applied(g) and g not in known):
             if self.walk.lacks(term, region):
                 self.lacking[term] = None
                 return SILENT
@@ -137,7 +138,7 @@ class Judge:
         return not endless or all(map(is_slow, applied(total)))
 
     def _has_value(self, divisor: sp.Expr, region: Region) -> bool:
-        """False if the parameters that the region fixes make it zero. No state by itself may do so."""
+        """False if what the region says of the parameters makes it zero. No state by itself may do so."""
         divisor = _branch(divisor, region)
         if isinstance(divisor, sp.Product):
             *inner, (j, low, high) = divisor.limits
@@ -153,7 +154,7 @@ class Judge:
         if not never_zero(divisor, region if number else region.loosened):
             raise ZeroDivisionError
         self.poles[divisor] = None
-        return bool(number)
+        return bool(number) and not self._prover.shows(divisor, ZERO, region)
 
     def counterexample(self, parts: Sequence[tuple[Row, Region]]) -> Counterexample | None:
         """The first that is found in each part, and of those the least."""
