@@ -19,11 +19,12 @@ from .by_sizes import assumed_domain, verify_by_sizes
 from .checks import checked
 from .claim_check import conflict
 from .data import Rules
-from .findings import Obstacle, Statement, find
+from .findings import Obstacle, Statement, canonical, find
 from .proof.growth import TOO_FAST, outgrows
 from .proof.judging import OPEN, PROVED, Counterexample, Judge
 from .proof.prover import Prover
 from .proof.region import Region
+from .proof.sequences import Recurrence, used
 from .proof.terms import COMPARED, Unsupported, applied, compares_sums
 from .proof.threshold import Formula
 from .proof.walk import Walk
@@ -45,11 +46,16 @@ def verify_for_all(
     """By the theorem where there is one. Small sizes are tried when it gives no proof, for the least counterexample."""
     narrowed = replace(rules, assumed=(*rules.assumed, *claim.assumed))
     domain = sp.And(assumed_domain(rules), *(constraint.relation() for constraint in claim.assumed))
+    formulas = [row.formula for row in claim.rows if row.formula is not None]
     if claim.assumed:
         checked(narrowed)
         if isinstance(known, Obstacle) or known.hypotheses:
+            before = _sequences(claim, known)
             known = found[0] if isinstance(found := find(narrowed, timeout), tuple) else found
-    formulas = [row.formula for row in claim.rows if row.formula is not None]
+            if isinstance(known, Statement) and canonical(before) != canonical(_sequences(claim, known)):
+                return undecided(
+                    claim, domain, "under these assumptions the theorem has other sequences than the claim"
+                )
     plain = all(term.name in rules.functions for term in applied(*formulas))  # arms lack the theorem's own sequences
     if isinstance(known, Obstacle):
         return verify_by_sizes(rules, claim, largest, timeout) if plain else undecided(claim, domain, known.reason)
@@ -92,6 +98,12 @@ def verify_for_all(
     except Unsupported as error:
         reason = f"the induction does not cover {error}"
     return undecided(claim, domain, reason) if small is None else _after(reason, small)
+
+
+def _sequences(claim: FormulaClaim, known: Statement | Obstacle) -> tuple[Recurrence, ...]:
+    """The definitions that a theorem gives to those which a claim uses."""
+    parts = sp.Tuple(*(part for row in claim.rows for part in (row.formula, row.condition) if part is not None))
+    return () if isinstance(known, Obstacle) else used(parts, known.recurrences)
 
 
 def _after(reason: str, small: FormulaVerdict) -> FormulaVerdict:

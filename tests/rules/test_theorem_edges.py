@@ -346,3 +346,11 @@ def test_a_claim_that_has_a_value_nowhere_is_refused(excess, assume):
     theorem = pcl.derive(Rule("0 <= i <= n", {"i + 1": 1}, {"0": 1}, C0="i", C1="a + K", beta=1, functions="f"))
     with pytest.raises(pcl.InputError, match="says nothing"):
         theorem.verify(f"i (i + 3)/2 - a - K + {excess}", assume)
+
+
+def test_a_claim_keeps_the_meaning_of_the_theorems_sequences():
+    moves = {"i + 1": "1/(i + 1)", "i - 1": 1}
+    theorem = pcl.derive(Rates("0 <= i <= n", moves, {**moves, "0": 1}, C0="c i", C1="c i", alpha=1))
+    work = sp.Function("W")(0)  # 0 here, and 1/3 in the theorem for c < 0; the index is 0 in both
+    assert theorem.verify(work, ["c > 0", "i = 0"]).holds is True
+    assert theorem.verify(work - sp.Rational(1, 3), ["c < 0", "i = 0"], timeout=20).holds is None
