@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from .. import limits
 from ..algebra.names import sort_symbols
@@ -163,6 +164,19 @@ def is_empty(constraints: Sequence[Constraint]) -> bool:
     exprs = [constraint.expr for constraint in constraints]
     symbols = sort_symbols(symbol for expr in exprs for symbol in expr.free_symbols)
     return Domain(symbols, (*constraints, *defined(*exprs))).sample is None
+
+
+def ties_sizes(rules: Rules) -> bool:
+    """Whether an assumption such as K n > 10 may leave the parameters values at some sizes only."""
+    whole = {*rules.symbols, *rules.sizes}
+    return any(
+        expr.has(*rules.sizes) and (expr.free_symbols - whole or expr.has(AppliedUndef)) for expr, _ in rules.assumed
+    )
+
+
+def is_ruled_out(extent: Extent) -> bool:
+    """Whether such assumptions leave none at this size, so that the model does not have it."""
+    return ties_sizes(extent.rules) and rough_domain(Rows(extent)).sample is None
 
 
 def blame(placed: Mapping[Constraint, str]) -> None:

@@ -18,7 +18,7 @@ from ..limits import DEFAULT_TIMEOUT
 from ..notation.reading import located
 from ..notation.unroll import Unroller, term
 from ..signs.verdict import Values
-from .arms import build_arm
+from .arms import build_arm, is_ruled_out
 from .data import Rules
 from .gaps import describe_gap
 from .ranges import Extent, State, extents, spoken, unbounded
@@ -86,6 +86,8 @@ def _at_size(extent: Extent, claim: FormulaClaim, timeout: float | None) -> Form
     with time_limit(timeout):
         kept = _values_used(extent, claim)
         try:
+            if is_ruled_out(extent):
+                raise NothingClaimed(f"assume: no values satisfy it at {extent.name}. Loosen it.")
             arm = build_arm(extent, kept)
         except (Undetermined, LimitError) as error:
             raise UndecidedError(str(error)) from None

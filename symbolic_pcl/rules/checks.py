@@ -19,13 +19,13 @@ from ..notation.size import measure
 from ..notation.unroll import Crowded, Undefined, Unroller, Values
 from ..signs.conditions import NONPOSITIVE, POSITIVE, Constraint
 from ..signs.convergence import require_convergence
-from .arms import blame, instances, is_empty, requirements, rough_domain
+from .arms import blame, instances, is_empty, is_ruled_out, requirements, rough_domain, ties_sizes
 from .data import Move, Rules
-from .ranges import Extent, State, extents, require_sizes
+from .ranges import SEARCHED, Extent, State, extents, require_sizes
 from .rows import Rows, Undetermined
 
 SIZES, STATES, SECONDS, DEGREE = 5, 12, 1.0, 6
-FAR = (10, 100, 10**6)
+FAR, LARGER = (10, 100, 10**6), (25, 50, 100, SEARCHED)
 
 
 def checked(rules: Rules) -> Rules:
@@ -44,9 +44,20 @@ def checked(rules: Rules) -> Rules:
         unused.append(rows.unused)
     typical = next((extent for extent in small if len(extent.first(3)) == 3), small[0])
     with contextlib.suppress(Undetermined, Exhausted):
-        placed = _check_domain(typical)
+        placed = _check_domain(_inhabited(typical))
         rules = _assuming(rules, _unstated(rules, set.intersection(*unused), list(placed)))
     return replace(rules, notes=(*rules.mended, *sorted(notes.values())))
+
+
+def _inhabited(typical: Extent) -> Extent:
+    """This size, or another one if the assumptions rule this one out and not all."""
+    rules = typical.rules
+    if ties_sizes(rules):
+        larger = (Extent(rules, dict.fromkeys(rules.sizes, sp.Integer(size)), typical.caps) for size in LARGER)
+        others = [*itertools.islice(extents(rules), STATES), *(e for e in larger if e.objection() is None)]
+        with contextlib.suppress(LimitError, Exhausted), time_limit(SIZES * SECONDS):
+            return next((extent for extent in (typical, *others) if not is_ruled_out(extent)), typical)
+    return typical
 
 
 def _unstated(rules: Rules, chances: set[sp.Expr], known: list[Constraint]) -> list[sp.Expr]:

@@ -354,3 +354,24 @@ def test_a_claim_keeps_the_meaning_of_the_theorems_sequences():
     work = sp.Function("W")(0)  # 0 here, and 1/3 in the theorem for c < 0; the index is 0 in both
     assert theorem.verify(work, ["c > 0", "i = 0"]).holds is True
     assert theorem.verify(work - sp.Rational(1, 3), ["c < 0", "i = 0"], timeout=20).holds is None
+
+
+@functools.cache
+def renewal(*assume):
+    return pcl.derive(Rule("0 <= i <= n", {"i + 1": "p"}, {"0": 1}, C0="i", C1="K", beta=1, assume=assume))
+
+
+@pytest.mark.parametrize(
+    ("assume", "least"), [(("K n > 10", "K < 3"), 4), (("p n > 3",), 4), (("K n > 100", "K < 3"), None)]
+)
+def test_assumptions_that_only_larger_sizes_satisfy(assume, least):
+    index = "i + i (i + 1)/(2 p) - K"
+    assert renewal().verify(index, assume).holds is renewal(*assume).verify(index).holds is True
+    wrong = renewal().verify(f"{index} + 1", assume)
+    assert (wrong.holds, wrong.counterexample and wrong.counterexample["n"]) == (False if least else None, least)
+
+
+@pytest.mark.parametrize("assume", [["K n > 10", "K < 0"], ["p n > n"]])
+def test_assumptions_that_no_size_satisfies(assume):
+    with pytest.raises(pcl.InputError, match="no values satisfy"):
+        renewal().verify("i + i (i + 1)/(2 p) - K", assume)
