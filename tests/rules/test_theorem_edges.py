@@ -375,3 +375,17 @@ def test_assumptions_that_only_larger_sizes_satisfy(assume, least):
 def test_assumptions_that_no_size_satisfies(assume):
     with pytest.raises(pcl.InputError, match="no values satisfy"):
         renewal().verify("i + i (i + 1)/(2 p) - K", assume)
+
+
+@pytest.mark.parametrize(
+    ("excess", "assume", "size"),
+    [
+        ("n - 4", r"\sum_{j=0}^{n} j = 10", None),
+        (r"\sum_{j=0}^{n} K^j - 2", r"\sum_{j=0}^{n} K^j = 2", None),
+        ("1", r"\sum_{j=0}^{n} j = 36", 8),
+    ],
+)
+def test_a_counterexample_obeys_an_assumed_equation_with_a_sum(excess, assume, size):
+    theorem = pcl.derive(Rule("0 <= i <= n", {"i + 1": 1}, {"0": 1}, C0="i", C1="K", beta=1))
+    found = theorem.verify(f"i (i + 3)/2 - K + {excess}", assume, sizes=1, timeout=1 if size is None else 60)
+    assert (found.counterexample and found.counterexample["n"]) == size

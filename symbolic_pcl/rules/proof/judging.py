@@ -178,6 +178,7 @@ class Judge:
         if gap == 0:
             return None
         condition = example.put(sp.And(self.claim.only, row.condition))
+        assumed = [example.put(expr) for expr, signs in self.walk.sizes.constraints if signs == ZERO]
         evaluators: dict[tuple[sp.Expr, ...], Evaluator] = {}
 
         def tried(variable: sp.Symbol | None, offset: int) -> Counterexample | None:
@@ -190,6 +191,8 @@ class Judge:
                 if (gap is not None and Unroller()(gap, place) == 0) or Unroller().condition(
                     condition, place
                 ) != sp.true:
+                    return None
+                if any(Unroller()(expr, place) != 0 for expr in assumed):  # a region does not work out their sums
                     return None
                 if not self._claims_here(row, example, place):
                     return None
