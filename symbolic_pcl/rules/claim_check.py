@@ -40,10 +40,11 @@ def conflict(rules: Rules, statement: Statement, claim: FormulaClaim) -> str | N
     """Where the claim is seen to fail, as a reason to leave it undecided."""
     members: list[Example] = []
     with time_limit(SECONDS), contextlib.suppress(InputError, UndecidedError, Unsupported):
+        walk = Walk(rules)
         with at_most(SEARCH), contextlib.suppress(Exhausted):
-            members += itertools.islice(examples(Walk(rules), growth=statement.growth), MEMBERS)
+            members += itertools.islice(examples(walk, growth=statement.growth), MEMBERS)
         for extent in itertools.islice(extents(rules, span=2 * FIRST), SIZES if members else FEW):
-            for example in members if unbounded(rules) else members_at(extent, members):
+            for example in members_at(walk, extent, members):
                 if found := next(_Trial(extent, example, statement).failures(claim), None):
                     at = spoken_member(extent, example)
                     return (

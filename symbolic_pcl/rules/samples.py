@@ -16,16 +16,17 @@ from .findings import Statement
 from .proof.evaluating import Evaluator
 from .proof.members import Example
 from .proof.terms import applied
+from .proof.walk import Walk
 from .ranges import Extent, spoken
 from .rows import Rows
 
 Place = Mapping[sp.Symbol, sp.Expr]
 
 
-def members_at(extent: Extent, members: Sequence[Example]) -> Iterator[Example]:
-    """Members for every size, or else a point of this size's own domain."""
-    yield from members
-    if not members:
+def members_at(walk: Walk, extent: Extent, members: Sequence[Example]) -> Iterator[Example]:
+    """The members that have this size, or else, if the states have an end, a point of its own domain."""
+    yield from (fitting := [example for example in members if example.fits(walk, extent.sizes)])
+    if not fitting and walk.finite:
         try:
             sample = derive(build_arm(extent), timeout=0, progress=False).cases[0].sample
         except (InputError, UndecidedError):

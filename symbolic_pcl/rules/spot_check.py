@@ -32,10 +32,12 @@ def spot_check(rules: Rules, statement: Statement) -> int:
     walk = Walk(rules)
     members = list(itertools.islice(examples(walk, growth=statement.growth), MEMBERS))
     if not walk.finite:
-        count = sum(_check_endless(rules, statement, example) for example in members)
+        fitting = members_at(walk, next(extents(rules)), members)
+        count = sum(_check_endless(rules, statement, example) for example in fitting)
     else:
         sizes = itertools.islice(extents(rules), SIZES)
-        count = sum(_check_size(extent, statement, point) for extent in sizes for point in members_at(extent, members))
+        points = ((extent, point) for extent in sizes for point in members_at(walk, extent, members))
+        count = sum(_check_size(extent, statement, point) for extent, point in points)
     if not count:
         raise UndecidedError("No member of the model was found to check it on. Fix its parameters with `at`.")
     return count

@@ -389,3 +389,9 @@ def test_a_counterexample_obeys_an_assumed_equation_with_a_sum(excess, assume, s
     theorem = pcl.derive(Rule("0 <= i <= n", {"i + 1": 1}, {"0": 1}, C0="i", C1="K", beta=1))
     found = theorem.verify(f"i (i + 3)/2 - K + {excess}", assume, sizes=1, timeout=1 if size is None else 60)
     assert (found.counterexample and found.counterexample["n"]) == size
+
+
+@pytest.mark.parametrize(("cost", "assume"), [("i*(K*n - 4)", "K n = 5"), ("i*(K - n + 1)", "K = n")])
+def test_check_keeps_to_an_equation_between_a_parameter_and_the_size(cost, assume):
+    model = Rule("0 <= i <= n", {"i + 1": 1}, {"0": 1}, C0=cost, C1="K", beta=1, assume=assume)
+    assert pcl.derive(model).check() >= 2 + 3 + 4 + 5 + 6

@@ -178,7 +178,6 @@ class Judge:
         if gap == 0:
             return None
         condition = example.put(sp.And(self.claim.only, row.condition))
-        assumed = [example.put(expr) for expr, signs in self.walk.sizes.constraints if signs == ZERO]
         evaluators: dict[tuple[sp.Expr, ...], Evaluator] = {}
 
         def tried(variable: sp.Symbol | None, offset: int) -> Counterexample | None:
@@ -192,9 +191,7 @@ class Judge:
                     condition, place
                 ) != sp.true:
                     return None
-                if any(Unroller()(expr, place) != 0 for expr in assumed):  # a region does not work out their sums
-                    return None
-                if not self._claims_here(row, example, place):
+                if not example.fits(self.walk, sizes) or not self._claims_here(row, example, place):
                     return None
                 claimed, index = (side if side is None else _number(side, place, evaluate) for side in sides)
             except (InputError, Unsupported, Split, ZeroDivisionError):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ...notation.unroll import Unroller
 from ...signs.conditions import ANY, NONZERO, POSITIVE, ZERO, Constraint
 from .growth import BOUNDED, Growth
 from .prover import Prover, never_zero
@@ -36,6 +37,11 @@ class Example(NamedTuple):
 
         filled = expr.replace(known, lambda term: self.sequences[term.name].xreplace({self.state: term.args[0]}))
         return filled.xreplace(self.values)
+
+    def fits(self, walk: Walk, sizes: Mapping[sp.Symbol, sp.Expr]) -> bool:
+        """Whether it is a member at these sizes. An assumed equation, such as K n = 5, may allow only some, or none."""
+        equations = (expr for expr, signs in walk.sizes.constraints if signs == ZERO)
+        return all(Unroller()(self.put(expr), sizes) == 0 for expr in equations)
 
     def part(self, region: Region) -> Region | None:
         if all(region.is_linear(expr) and expr.free_symbols <= set(region.whole) for expr, _ in region.constraints):
