@@ -20,9 +20,17 @@ def cross(a: Poly, b: Poly, c: Poly, d: Poly, divisor: Poly) -> Poly:
 
 
 def eliminate(vector: Sequence[Poly], pivot: Poly, column: Sequence[Poly], lead: Poly, divisor: Poly) -> list[Poly]:
-    """(vector * pivot - column * lead) / divisor, where the division is exact."""
+    """(vector * pivot - column * lead) / divisor, where the division is exact.
+
+    For integers, the two factors are divided instead of every entry, to so many binary places that each result is off
+    by less than 1/2. It is known to be whole, so rounding gives it exactly.
+    """
     checkpoint()
-    return [cross(a, pivot, b, lead, divisor) for a, b in zip(vector, column, strict=True)]
+    if not isinstance(divisor, fmpz):
+        return [cross(a, pivot, b, lead, divisor) for a, b in zip(vector, column, strict=True)]
+    places = max(map(fmpz.bit_length, (*vector, *column))) + 2
+    pivot, lead, half = (pivot << places) // divisor, (lead << places) // divisor, fmpz(1) << places - 1
+    return [(a * pivot - b * lead + half) >> places for a, b in zip(vector, column, strict=True)]
 
 
 def dot(row: Row, vector: Sequence[Poly], zero: Poly) -> Poly:
