@@ -86,17 +86,25 @@ class Line(Space[Interval]):
     def __init__(self, ring: Ring, clauses: Clauses) -> None:
         super().__init__(ring)
         self._hull: tuple[fmpq | None, fmpq | None] = None, None
+        self._middle = fmpq(0)
+        self._closed: list[Real] = []
+        """The ends of the domain that belong to it."""
         self._known: dict[tuple[int, Signs], tuple[Poly, list[Interval] | None]] = {}
         self._steady: KnownSigns = {}
         """The polynomials that are proved to have one strict sign on the domain."""
         self.domain = [EVERYTHING]
         self.domain = self.cells(clauses)
         if self.domain:
-            low, high = self.domain[0].start.number, self.domain[-1].end.number
+            start, end = self.domain[0].start, self.domain[-1].end
+            low, high = start.number, end.number
+            ends = (start, BEFORE), (end, AFTER)
+            self._closed = [cut.number for cut, side in ends if cut.side == side and cut.number is not None]
             self._hull = (
                 None if low is None else roots.enclosure(low)[0],
                 None if high is None else roots.enclosure(high)[1],
             )
+            if low is None or self._hull[0] != self._hull[1]:
+                self._middle = roots.between(*self._hull)
         self._known.clear()
 
     def _holds(self, poly: Poly, signs: Signs) -> list[Interval] | None:
@@ -111,14 +119,9 @@ class Line(Space[Interval]):
         if not poly or not self.domain:
             return None if signs & ZERO else []
         low, high = self._hull
-        closed = [
-            cut.number
-            for cut, side in ((self.domain[0].start, BEFORE), (self.domain[-1].end, AFTER))
-            if cut.side == side
-        ]
-        on_end = any(end is not None and not roots.sign_at(poly, end) for end in closed)
+        on_end = any(not roots.sign_at(poly, end) for end in self._closed)
         if not on_end and (low is None or low != high) and not roots.sign_changes(poly, low, high):
-            self._steady[id(poly)] = poly, (found := roots.sign_at(poly, _simplest(low, high)))
+            self._steady[id(poly)] = poly, (found := roots.sign_at(poly, self._middle))
             return None if signs & only(found) else []
         hull = Interval(Cut(low, BEFORE), Cut(high, AFTER))
 
@@ -224,8 +227,3 @@ class Line(Space[Interval]):
             for number, op in bounds
             if number is not None
         ]
-
-
-@functools.lru_cache(maxsize=64)
-def _simplest(low: fmpq | None, high: fmpq | None) -> fmpq:
-    return roots.between(low, high)
