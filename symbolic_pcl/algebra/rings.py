@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import functools
 import math
+import operator
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -193,9 +194,9 @@ class Ring:
         return parts[0]
 
     def expr_terms(self, poly: Poly) -> list[sp.Expr]:
-        """The polynomial's terms in SymPy."""
+        """The polynomial's terms in SymPy, nearly in the order of `Add`, whose own comparisons are slow."""
         terms = []
-        for powers, coefficient in self.terms(poly):
+        for powers, coefficient in sorted(self.terms(poly), key=operator.itemgetter(1)):
             checkpoint()
             terms.append(_term(int(coefficient), _monomial(self.symbols, powers)))
         return terms

@@ -58,11 +58,11 @@ class Point:
         """A rational, or at an irrational point a polynomial in the generator of its field."""
         if not self.ring.size:
             return poly
-        if id(poly) not in self._values:
+        if (known := self._values.get(id(poly))) is None:
             ring, rational = self.ring, self.rational
             value = self._field.value(ring.terms(poly)) if rational is None else ring.value(poly, rational)
-            self._values[id(poly)] = poly, value
-        return self._values[id(poly)][1]
+            known = self._values[id(poly)] = poly, value
+        return known[1]
 
     def _sign(self, value: Any) -> int:
         return self._field.generator.sign_of(value) if self.rational is None else sign(value)
@@ -79,4 +79,4 @@ class Point:
     def cross(self, a: Poly, b: Poly, c: Poly, d: Poly) -> int:
         if self._spot:
             return self._spot.sign(to_rows(multiply(a, b) - multiply(c, d)))
-        return self._sign(multiply(self.value(a), self.value(b)) - multiply(self.value(c), self.value(d)))
+        return self._sign(self.value(a) * self.value(b) - self.value(c) * self.value(d))
