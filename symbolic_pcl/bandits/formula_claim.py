@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..notation.claimed import read_claim
 from ..notation.general import define
 from ..notation.meaning import Row, Statement
+from ..notation.ordering import conjuncts
 from ..notation.reading import located, read_logic
 from ..notation.scope import Scope
 from ..notation.unexpanded import Equations, if_possible, needed, unexpanded
@@ -83,7 +84,7 @@ def with_assumptions(claim: Value, statement: Statement, assume: Condition | Non
     if condition == sp.false:
         raise InputError("assume: no point of the domain satisfies it. Loosen it.")
     only, assumed = [], []
-    for part in sp.And.make_args(condition):
+    for part in conjuncts(condition):
         on_function = any(
             call.free_symbols - set(scope.symbols) or call.has(*scope.states) for call in part.atoms(AppliedUndef)
         )

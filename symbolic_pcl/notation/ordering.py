@@ -100,9 +100,14 @@ def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
     return [terms.pop(first), *terms] if len(terms) == 2 or level == rank(terms[0])[0] or level[0] else terms
 
 
+def conjuncts(condition: sp.Basic) -> tuple[sp.Basic, ...]:
+    """In a fixed order. `And.make_args` gives a set, whose order differs between processes."""
+    return condition.args if isinstance(condition, sp.And) else (condition,)
+
+
 def alternatives(condition: sp.Or) -> list[sp.Basic]:
     """Intervals of one variable from left to right, and anything else with the short first."""
-    clauses = {clause: sp.And.make_args(clause) for clause in condition.args}
+    clauses = {clause: conjuncts(clause) for clause in condition.args}
     relations = [relation for parts in clauses.values() for relation in parts]
     are_bounds = all(isinstance(r, sp.Rel) and r.lhs.is_Symbol and r.rhs.is_number for r in relations)
     if not are_bounds or len({r.lhs for r in relations}) > 1:

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from ..algebra.exact import fmpz
 from ..algebra.names import key
 from .extremes import Extreme
-from .ordering import Numeral, alternatives, chains, counted_terms, ordered_terms, split_fraction
+from .ordering import Numeral, alternatives, chains, conjuncts, counted_terms, ordered_terms, split_fraction
 from .words import quoted
 
 SHOWN_DIGITS = 24
@@ -84,7 +84,7 @@ class TextPrinter:
             parts = self._first(alternatives(condition), self, 3)
             return self.disjunction.join(self.bracket(part) if self.conjunction in part else part for part in parts)
         if isinstance(condition, sp.And | sp.Rel):
-            relations, others = sp.sift(sp.And.make_args(condition), lambda part: isinstance(part, sp.Rel), binary=True)
+            relations, others = sp.sift(conjuncts(condition), lambda part: isinstance(part, sp.Rel), binary=True)
             parts = self._first(chains(relations), self._chain, 12)
             return self.conjunction.join([*parts, *(self.bracket(self(other)) for other in others)])
         return self(condition.to_nnf(False)) if isinstance(condition, sp.Not | sp.ITE) else self.other(condition)
