@@ -395,3 +395,13 @@ def test_a_counterexample_obeys_an_assumed_equation_with_a_sum(excess, assume, s
 def test_check_keeps_to_an_equation_between_a_parameter_and_the_size(cost, assume):
     model = Rule("0 <= i <= n", {"i + 1": 1}, {"0": 1}, C0=cost, C1="K", beta=1, assume=assume)
     assert pcl.derive(model).check() >= 2 + 3 + 4 + 5 + 6
+
+
+def test_hypotheses_that_contradict_each_other_give_no_theorem():
+    """At n = 2 nothing moves, and no condition on p changes that. At n = 1 both indices are 1, and not i."""
+    model = Rates("0 <= i <= n", {}, {"i + 1": "p (n - 2)^2"}, C0=0, C1="-i", alpha=0)
+    assert pcl.derive(model.arm(n=1, p=1)).indices[0] == 1
+    theorem = pcl.derive(model)
+    assert theorem.hypotheses == ()
+    with pytest.raises(pcl.UndecidedError):
+        _ = theorem.index

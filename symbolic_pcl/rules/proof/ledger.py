@@ -102,10 +102,13 @@ class Ledger:
                 if not proposed:
                     core = self._core(need.expr, need, True)
                     raise Stuck(need.step, need if core.is_Rational else need._replace(expr=core))
+                prover = Prover(assuming(self.rules, [*self.hypotheses, *proposed]))
+                reason = prover.why(need.expr, need.signs, need.place)
+                if reason is None or prover.shows(sp.S.Zero, POSITIVE, need.place):
+                    raise Stuck(need.step, need)  # the proof may go on without this need, so nothing of it is kept
                 self.hypotheses += proposed
-                self.prover = Prover(assuming(self.rules, self.hypotheses))
-                if self.prover.shows(sp.S.Zero, POSITIVE, need.place) or not self.accept([need]):
-                    raise Stuck(need.step, need)
+                self.prover = prover
+                self.proved.append((need, reason))
 
     def fewest(self) -> list[Hypothesis]:
         """The hypotheses, less those that the others seem to make needless. Only a new proof shows that they do."""
