@@ -18,7 +18,7 @@ from .prover import Prover, Reason
 from .region import Region, Split
 from .terms import applied, factored, factors, is_zero
 from .walk import Walk
-from .zones import condition, grouped
+from .zones import condition, grouped, remainder
 
 KINDS = dict.fromkeys(("u0", "u1", "d0", "d1"), "coupling")
 
@@ -101,7 +101,9 @@ def _proportional(general: Sequence[sp.Expr], region: Region, own: Sequence[sp.E
 def _placed(
     groups: Sequence[tuple[list[Region], object]], everywhere: Sequence[Region], base: Region
 ) -> list[sp.Basic]:
-    return [condition(parts, [part for part in everywhere if part not in parts], base) for parts, _ in groups]
+    """No condition covers the rest of the base, such as a state with no index or one with no next state."""
+    others = [*everywhere, *remainder(base, everywhere)]
+    return [condition(parts, [part for part in others if part not in parts], base) for parts, _ in groups]
 
 
 def _shown(expr: sp.Expr, names: Names, prover: Prover, region: Region) -> sp.Expr:
@@ -115,8 +117,9 @@ def _equations(success: Success, letters: Letters) -> list[Equation]:
     for (parts, row), where in zip(groups, _placed(groups, [r for r, _ in steps.rows], steps.states), strict=True):
         gains = []
         shown = functools.partial(_shown, names=steps.names, prover=success.ledger.prover, region=parts[0])
+        state = parts[0].at(i) if all(part.at(parts[0].at(i) - i) == 0 for part in parts) else i
         for step in (0, 1, -1):
-            place = {i: parts[0].at(i + step)}
+            place = {i: state + step}
             passive, active = (row.coefficient(step, action) for action in (0, 1))
             a = letters.action.xreplace(place)
             if (coefficient := passive + (active - passive) * a) != 0:

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import sympy as sp
 
-from ...signs.conditions import NEGATIVE, NONPOSITIVE, OPS, POSITIVE, ZERO, Constraint, times
+from ...signs.conditions import ANY, NEGATIVE, NONPOSITIVE, OPS, POSITIVE, ZERO, Constraint, times
 from .region import Region
 from .terms import fraction, is_zero
 
@@ -51,6 +51,22 @@ def condition(regions: Sequence[Region], others: Sequence[Region], base: Region)
                 kept = fewer
         clauses.append(kept)
     return sp.Or(*(sp.And(*(_relation(constraint, base) for constraint in clause)) for clause in clauses))
+
+
+def remainder(base: Region, regions: Sequence[Region]) -> list[Region]:
+    """Parts that cover what the regions leave of the base."""
+    left = [base]
+    for region in regions:
+        own, cut = _original(region, base), []
+        for part in left:
+            if not _meets(part, own):
+                cut.append(part)
+                continue
+            for k, (expr, signs) in enumerate(own):
+                if _meets(part, beside := [*own[:k], Constraint(expr, ANY ^ signs)]):
+                    cut += filter(None, [part.where(*beside)])
+        left = cut
+    return left
 
 
 def _original(region: Region, base: Region) -> list[Constraint]:

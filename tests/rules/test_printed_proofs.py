@@ -1,0 +1,51 @@
+"""The rows and inequalities of a proof, in each state for which they are printed, against the arms of fixed sizes."""
+
+import itertools
+
+import pytest
+import sympy as sp
+
+import symbolic_pcl as pcl
+
+Rule, Rates = pcl.RuleBandit, pcl.RuleBandit.from_rates
+i, n = sp.symbols("i n")
+MODELS = {
+    "no index at 0": Rates("0 <= i <= n", {"0": "1/4 + min(i, 1)/4"}, {"0": "1/4"}, R0="i", R1=0, theta="min(i, 1)"),
+    "no work at 0": Rates("0 <= i <= n", {"i - 1": "i"}, {"i - 1": "2 i"}, C0="i", C1="i", theta="i"),
+    "no index at one size": Rates("0 <= i <= n", {}, {"i + 1": "i + n - 1"}, C0=0, C1=0, theta="i + n - 1"),
+    "no way on at the ends": Rates("0 <= i <= n", {"i + 1": "n - i"}, {"i - 1": "i"}, R0=0, R1="i", alpha=0),
+    "alike at both ends": Rates("0 <= i <= n", {}, {}, C0=0, C1=0, theta="2 if i = 0 or i = n else 1"),
+}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_proof_is_true_in_the_states_that_it_names(name):
+    theorem = pcl.derive(MODELS[name])
+    argument, alpha, penalty = theorem.argument, sp.Rational(1, 3), sp.Rational(3, 7)
+    letters, rules = argument.letters, theorem.model.rules
+    for size in range(1, 5):
+        states = range(size + 1)
+        Q, earned = [sp.zeros(size + 1), sp.zeros(size + 1)], [sp.zeros(size + 1, 1), sp.zeros(size + 1, 1)]
+        for action, state in itertools.product((0, 1), states):
+            at = {i: state, n: size}
+            earned[action][state] = (-rules.costs[action] - penalty * rules.work[action]).subs(at)
+            for (target,), rate in rules.moves[action]:
+                if 0 <= target.subs(at) <= size:
+                    Q[action][state, target.subs(at)] += rate.subs(at)
+                    Q[action][state, state] -= rate.subs(at)
+        moves = sp.Matrix([Q[state % 2].row(state) for state in states])
+        value = (alpha * sp.eye(size + 1) - moves).solve(sp.Matrix([earned[state % 2][state] for state in states]))
+        gains = earned[1] - earned[0] + (Q[1] - Q[0]) * value
+        known = {letters.gain.func(state): gains[state] for state in states}
+        known |= {letters.action.func(state): state % 2 for state in states}
+        for state in states:
+            at = {i: state, n: size, letters.discount: alpha, letters.work: sp.Rational(1, 2), letters.reward: 1}
+            rows = [row for row in argument.equations if row.where.subs(at)]
+            assert len(rows) == bool(theorem.finding.indexed.subs(at))
+            for row in rows:
+                (own, gain), *others = row.gains
+                right = row.reward - penalty * row.work + row.reset * alpha * value[0]
+                assert gain.subs(at).args == (state,)
+                assert (own * gain - sum(c * other for c, other in others) - right).subs(at).subs(known) == 0
+            for fact in (fact for fact in theorem.proof if fact.where.subs(at)):
+                assert sp.Rel(fact.expression.subs(at), 0, fact.relation), (fact, size, state)
