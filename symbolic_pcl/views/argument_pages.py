@@ -137,7 +137,10 @@ def write_argument(rules: Rules, statement: Statement, argument: Argument, page:
     facts(WEIGHTS)
     say("weights")
     page.heading("Order")
-    say("limit zeros" if argument.in_limit else "zeros")
+    if rules.average:
+        say("limit zeros" if argument.in_limit else "weak zeros" if argument.near_limit else "zeros")
+    else:
+        say("zeros" if letters.discount == rules.discount else "own zeros")
     facts(ORDER)
     say("threshold", "near the limit" if argument.in_limit else "optimal")
     if argument.kappa is not None:

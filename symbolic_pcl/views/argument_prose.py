@@ -27,10 +27,12 @@ PROSE = {
         multiple of them shows that the gains on a run of states have the sign of the right sides, if those and the
         gains next to the run have one sign.""",
     "zeros": "The zero of a row never {falls} as the state rises.",
+    "own zeros": "At the model's own discount, the zero of a row never {falls} as the state rises.",
+    "weak zeros": "Under every weak enough discount, the zero of a row never {falls} as the state rises.",
     "limit zeros": "Without a discount, the zero of a row never {falls} as the state rises.",
     "threshold": """Take the policy that acts {acts} a state {k} and rests {rests} it, and the penalty at which the gain
-        in {k} is 0. The right sides then change sign once. So on one side of {k} they have the sign that suits the
-        policy, and so have the gains; the row of {k} carries this over to the other side.""",
+        in {k} is 0. The right sides then change sign at most once. So on one side of {k} they have the sign that
+        suits the policy, and so have the gains; the row of {k} carries this over to the other side.""",
     "optimal": """Hence these penalties are monotone in {k}, and between two of them the threshold policy is optimal.
         Every gain falls strictly, so the arm is indexable, and they are its indices.""",
     "near the limit": """That is so in the limit. Near it, positive weights for every policy make the arm indexable, and

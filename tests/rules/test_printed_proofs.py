@@ -49,3 +49,15 @@ def test_a_proof_is_true_in_the_states_that_it_names(name):
                 assert (own * gain - sum(c * other for c, other in others) - right).subs(at).subs(known) == 0
             for fact in (fact for fact in theorem.proof if fact.where.subs(at)):
                 assert sp.Rel(fact.expression.subs(at), 0, fact.relation), (fact, size, state)
+
+
+def document(model, **options):
+    return " ".join(pcl.derive(model).to_latex(document=True, **options).split())
+
+
+def test_the_order_is_stated_only_at_the_discounts_where_it_is_proved():
+    """In both, the zeros fall with the state once alpha exceeds 2."""
+    own = document(Rates("0 <= i <= n", {}, {"0": 1}, C0="i", C1="3i/2", alpha="1/2"))
+    weak = document(Rates("0 <= i <= n", {}, {"i - 1": 1}, C0="i^2", C1="i^2 + i", alpha=0))
+    assert "At the model's own discount, the zero of a row never falls" in own
+    assert "Under every weak enough discount, the zero of a row never falls" in weak

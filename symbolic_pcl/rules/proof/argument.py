@@ -71,7 +71,8 @@ class Letters(NamedTuple):
 
 @dataclass(frozen=True)
 class Argument:
-    """`ranges` bound the proof's own symbols. With `in_limit`, the order is that of the time average alone."""
+    """`ranges` bound the proof's own symbols. With `in_limit`, the order is that of the time average alone, and with
+    `near_limit` that of weak enough discounts."""
 
     letters: Letters
     home: sp.Expr | None
@@ -82,6 +83,7 @@ class Argument:
     regular: bool
     kappa: sp.Expr | None
     looks_ahead: bool
+    near_limit: bool
 
 
 def _proportional(general: Sequence[sp.Expr], region: Region, own: Sequence[sp.Expr]) -> bool:
@@ -189,7 +191,7 @@ def argument_of(success: Success) -> Argument:
         success.in_limit,
         success.regular,
         success.kappa,
-        any(need.name == "margin" for need, _ in success.ledger.proved),
+        *(any(need.name == name for need, _ in success.ledger.proved) for name in ("margin", "leading order")),
     )
 
 
