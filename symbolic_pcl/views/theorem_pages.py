@@ -12,7 +12,10 @@ from ..rules.data import Rules
 from ..rules.findings import Obstacle, Statement
 from ..rules.general_indices import GeneralIndices
 from ..rules.proof.growth import SLOW
+from ..rules.proof.region import Region
 from ..rules.proof.sequences import Recurrence
+from ..rules.proof.walk import Walk
+from ..rules.proof.zones import condition, remainder
 from ..rules.theorem import Theorem
 from .argument_pages import write_argument
 from .pages import Page
@@ -71,10 +74,16 @@ def _write_conditions(rules: Rules, statement: Statement, page: Page) -> None:
         page.line("Suppose that ", *listed(entries, " and "), f" {verbs[len(entries) > 1]} {how}.")
 
 
+def _sizes(rules: Rules) -> sp.Basic:
+    """The sizes that are proved. Those that leave one state are not."""
+    proved, every = Walk(rules).sizes.loosened, Region((*rules.symbols, *rules.sizes))
+    return condition([proved], remainder(every, [proved]), every)
+
+
 def _write_statement(rules: Rules, statement: Statement, page: Page) -> None:
     page.printer.counters |= {*rules.symbols, *rules.sizes}
     _write_conditions(rules, statement, page)
-    sizes = [", for every ", *listed(([size] for size in rules.sizes), " and ")] if rules.sizes else []
+    sizes = [" for ", _sizes(rules)] if rules.sizes else []
     which = range_parts(rules) if statement.indexed == sp.true else [statement.indexed]
     page.line(
         "Then the arm" if statement.hypotheses or statement.growth else "The arm",

@@ -61,3 +61,12 @@ def test_the_order_is_stated_only_at_the_discounts_where_it_is_proved():
     weak = document(Rates("0 <= i <= n", {}, {"i - 1": 1}, C0="i^2", C1="i^2 + i", alpha=0))
     assert "At the model's own discount, the zero of a row never falls" in own
     assert "Under every weak enough discount, the zero of a row never falls" in weak
+
+
+@pytest.mark.parametrize(
+    ("states", "assume", "sizes"),
+    [("0 <= i <= n", (), "n >= 1"), ("-2 <= i <= n", (), "n >= 0"), ("0 <= i <= n", "n >= 3", "n >= 3")],
+)
+def test_a_theorem_names_its_sizes(states, assume, sizes):
+    theorem = pcl.derive(Rates(states, {}, {"i + 1": 1}, C0="i", C1="i", alpha=1, assume=assume))
+    assert f"The arm is indexable for {sizes}." in theorem.to_text()
