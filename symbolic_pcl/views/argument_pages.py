@@ -126,7 +126,7 @@ def write_argument(rules: Rules, statement: Statement, argument: Argument, page:
         _write_inequalities([fact for fact in argument.inequalities if fact.step == step], page, statement.hypotheses)
 
     page.heading("The gain equation")
-    say("gain")
+    say("gain", *["idle"] * (statement.indexed != sp.true))
     for row in argument.equations:
         place = [] if row.where == sp.true else ["For ", row.where, ": "]
         page.line(*place, *_equation(row, argument), ".", indent=True)
@@ -152,4 +152,4 @@ def write_argument(rules: Rules, statement: Statement, argument: Argument, page:
         say("average", *["returns"] * (home is not None))
         facts(LIMIT)
     page.heading("The formula")
-    say("formula")
+    say("formula", *["discrete"] * (not rules.continuous))

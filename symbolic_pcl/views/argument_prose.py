@@ -16,6 +16,8 @@ PROSE = {
         if it rests. Let {gain} be what is gained in state {state} by acting first rather than resting, and then
         following the policy. The policy's equations at a state and its neighbours, and the definitions of their gains,
         are linear in the values. Eliminating these leaves one row for each state.""",
+    "idle": "Where both actions are the same, the gain is 0 and there is no row.",
+    "discrete": "A rate here is {discount} times a probability, and the rate of discount is 1 less {discount}.",
     "home": """Here {reward} and {work} are the policy's discounted averages of reward (minus cost) and work from state
         {home}, so they lie within the bounds of those.""",
     "slope": """Call the coefficient of minus {penalty} on the right a row's slope, and the penalty at which the right

@@ -11,6 +11,7 @@ from ..notation.unexpanded import Equations
 from ..parts import COMMA, COMPARISONS, EQUALS, Math, Part, listed
 from ..rules.bandit import RuleBandit
 from ..rules.data import Component, Move, Rules
+from ..rules.proof.terms import applied
 from .pages import Page
 from .writing import parameters, write
 
@@ -77,6 +78,11 @@ def write_definitions(equations: Equations, page: Page, lead: str = "Definition:
         page.line(lead, left, EQUALS, right, indent=indent)
 
 
+def _varies(chance: sp.Expr, rules: Rules) -> bool:
+    """Whether the state or a size stands in it, other than in a term of a sequence."""
+    return bool(chance.xreplace({term: sp.Dummy() for term in applied(chance)}).has(*rules.symbols, *rules.sizes))
+
+
 def write_rules(rules: Rules, page: Page) -> None:
     """The states, each action's moves, cost and work, the definitions and the assumptions."""
     shown = rules.written or rules
@@ -114,10 +120,12 @@ def write_rules(rules: Rules, page: Page) -> None:
     if any(constraint.expr.has(*rules.symbols) for constraint in rules.assumed):
         page.line("An assumption holds in every state where it has a meaning.")
     if any(not move.chance.is_number for side in rules.moves for move in side):
+        general = any(_varies(move.chance, rules) for side in rules.moves for move in side)
+        but = ", in each state where its formula does not come to a number" * general
         page.line(
             "Each rate is positive unless its formula is 0."
             if rules.continuous
-            else "Each probability that is not a number lies strictly between 0 and 1."
+            else f"Each probability that is not a number lies strictly between 0 and 1{but}."
         )
     for note in rules.mended:
         page.remark(note)

@@ -137,7 +137,9 @@ def _document(theorem: Theorem, page: Page) -> None:
     rules = theorem.model.rules
     page.section("Model")
     write_rules(rules, page)
-    page.line("The index of a state is the least penalty per unit of work at which resting is optimal there.")
+    index = "index of a state is the least penalty per unit of work at which resting is optimal there."
+    limit = "For the time average it is the limit as the discount vanishes, and indexable means so near that limit."
+    page.line(f"Under a discount, the {index} {limit}" if rules.average else f"The {index}")
     if isinstance(theorem.finding, Obstacle):
         _write_obstacle(theorem, theorem.finding, page)
         return

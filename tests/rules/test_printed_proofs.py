@@ -70,3 +70,11 @@ def test_the_order_is_stated_only_at_the_discounts_where_it_is_proved():
 def test_a_theorem_names_its_sizes(states, assume, sizes):
     theorem = pcl.derive(Rates(states, {}, {"i + 1": 1}, C0="i", C1="i", alpha=1, assume=assume))
     assert f"The arm is indexable for {sizes}." in theorem.to_text()
+
+
+def test_a_document_states_the_conventions_that_its_theorem_uses():
+    """The chance of moving up is 1 at i = 0."""
+    text = document(Rule("0 <= i <= n", {"i + 1": "p if i > 0 else 1"}, {"0": 1}, C0="i", C1=0, beta=1))
+    assert "between 0 and 1, in each state where its formula does not come to a number" in text
+    assert "For the time average it is the limit as the discount vanishes" in text
+    assert r"A rate here is $\beta$ times a probability" in text
