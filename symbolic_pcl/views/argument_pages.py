@@ -8,13 +8,18 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from ..algebra.names import key
+from ..notation.reading import located
 from ..parts import COMPARISONS, EQUALS, Math, Named, Part, listed
 from ..rules.data import Rules
 from ..rules.findings import Statement
 from ..rules.proof.argument import Argument, Equation, Inequality
 from ..rules.proof.ledger import GROWTH, LIMIT, MODEL, ORDER, WEIGHTS
 from .argument_prose import NOTATION, PROSE
+from .escape import symbol_latex
 from .pages import Page
+from .renaming import called_alike
+from .rule_pages import letters_in, rule_symbols
 from .writing import write
 
 PENALTY = Named("gamma")
@@ -98,7 +103,23 @@ def _equation(row: Equation, argument: Argument) -> list[Part]:
     return [*left, EQUALS, *(right or [sp.S.Zero])]
 
 
+def _keep_apart(rules: Rules, argument: Argument, page: Page) -> None:
+    """No new name may be a letter that the proof brings in."""
+    rows = (part for row in argument.equations for part in (*itertools.chain(*row.gains), *row[2:]))
+    facts = (fact.expression for fact in argument.inequalities)
+    brought = argument.letters[: 3 if argument.home is None else 5]
+    own, k = {key(symbol.name) for symbol in rule_symbols(rules)}, sp.Symbol(argument.letters.threshold)
+    for letter in (x.name for x in letters_in(*brought, k, *rows, *facts) if key(x.name) not in own):
+        shown = page.names.get(key(letter), letter)
+        given = [name for old, name in page.names.items() if old not in ("index", key(letter))]
+        given += [name.name for name in page.style.meanings]
+        if key(shown) in map(key, given) or symbol_latex(shown) == page.names.get("index"):
+            with located("names"):
+                raise called_alike(shown)
+
+
 def write_argument(rules: Rules, statement: Statement, argument: Argument, page: Page) -> None:
+    _keep_apart(rules, argument, page)
     letters, home = argument.letters, argument.home
     page.printer.counters |= {*rules.symbols, k := sp.Symbol(letters.threshold)}
     values: dict[str, Part] = {

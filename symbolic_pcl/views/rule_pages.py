@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
+from ..algebra.names import key
 from ..notation.meaning import Relation
 from ..notation.unexpanded import Equations
 from ..parts import COMMA, COMPARISONS, EQUALS, Math, Part, listed
@@ -131,10 +133,20 @@ def write_rules(rules: Rules, page: Page) -> None:
         page.remark(note)
 
 
-def rule_symbols(rules: Rules) -> list[sp.Symbol]:
-    """What `names` may rename: the state, sizes, parameters, functions and definitions."""
+def letters_in(*formulas: sp.Basic) -> list[sp.Symbol]:
+    """The symbols, the counters of sums and products, and the names of sequences."""
+    found = sp.Tuple(*formulas).atoms(sp.Symbol, AppliedUndef)
+    return [sp.Symbol(name) for name in sorted({letter.name for letter in found})]
+
+
+def rule_symbols(rules: Rules, *formulas: sp.Basic) -> list[sp.Symbol]:
+    """What `names` may rename, and so must keep apart: the letters of the model, and those of some formulas."""
     shown = rules.written or rules
-    return [*rules.symbols, *rules.sizes, *shown.parameters, *map(sp.Symbol, shown.functions)]
+    own = [*rules.symbols, *rules.sizes, *shown.parameters, *map(sp.Symbol, shown.functions)]
+    sides = (side for relation in shown.relations for side in (relation.left, relation.right))
+    taken = {key(symbol.name) for symbol in own}
+    more = letters_in(*shown.entries(), *sides, *(body for _, body in shown.equations), *formulas)
+    return [*own, *(letter for letter in more if key(letter.name) not in taken)]
 
 
 @write.register

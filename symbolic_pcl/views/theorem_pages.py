@@ -151,7 +151,15 @@ def _document(theorem: Theorem, page: Page) -> None:
 
 @parameters.register
 def _parameters(theorem: Theorem) -> Sequence[sp.Symbol]:
-    return rule_symbols(theorem.model.rules)
+    failed = isinstance(theorem.finding, Obstacle)
+    return rule_symbols(theorem.model.rules) if failed else _index_parameters(theorem.indices)
+
+
+@parameters.register
+def _index_parameters(indices: GeneralIndices) -> Sequence[sp.Symbol]:
+    statement = indices.statement
+    sequences = (part for rule in statement.recurrences for part in (rule.term, rule.formula))
+    return rule_symbols(indices.rules, statement.index, *statement.hypotheses, *sequences)
 
 
 @write.register

@@ -78,3 +78,32 @@ def test_a_document_states_the_conventions_that_its_theorem_uses():
     assert "between 0 and 1, in each state where its formula does not come to a number" in text
     assert "For the time average it is the limit as the discount vanishes" in text
     assert r"A rate here is $\beta$ times a probability" in text
+
+
+MACHINE = pcl.models.rules.machine_replacement()
+QUEUE = Rates("0 <= i <= n", {"i - 1": "mu"}, {"i - 1": "mu", "i + 1": 1}, C0="i^2", C1="i^2", theta="min(n - i, 1)")
+
+
+@pytest.mark.parametrize(
+    ("model", "options"),
+    [
+        (MACHINE, {"names": {"j": "i"}}),
+        (MACHINE, {"names": {"C": "g"}}),
+        (MACHINE, {"names": {"index": "omega"}}),
+        (MACHINE, {"where": {"i": "2 K"}}),
+        (MACHINE, {"where": {"r": "2 K"}}),
+        (QUEUE, {"names": {"mu": "T"}}),
+    ],
+)
+def test_a_new_name_is_none_of_a_theorem_s_own_letters(model, options):
+    with pytest.raises(pcl.InputError):
+        document(model, **options)
+
+
+def test_a_new_name_is_not_the_counter_of_a_sum():
+    theorem = pcl.derive(MACHINE)
+    assert r"\sum_{m=0}^{i - 1} \frac{C(i) - C(m)}{l(m)}" in document(MACHINE, names={"j": "i", "i": "m"})
+    with pytest.raises(pcl.InputError, match="both be called i"):
+        theorem.indices.to_latex(names={"j": "i"})
+    with pytest.raises(pcl.InputError, match="both be called j"):
+        Rule("0 <= i <= n", {}, {"0": 1}, C0=r"\sum_{j=0}^{i} c^j", C1=0).to_latex(names={"c": "j"})
