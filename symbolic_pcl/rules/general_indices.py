@@ -81,12 +81,13 @@ class GeneralIndices(Shown):
     def number(self, state: int, digits: int, values: Mapping[sp.Symbol, sp.Expr] = {}) -> sp.Expr | None:
         """Exact, but for sums that are not written out, and recurrences that start at infinity.
 
-        Those recurrences are run from ever farther, until the digits settle.
+        Those recurrences are run from ever farther and with ever more digits, until the digits settle.
         """
         endless, before = any(rule.start == sp.oo for rule in self.statement.recurrences), None
         beyond = max(state, self._last_change(values)) if endless and isinstance(state, Integral) else None
         for distance in (2**k for k in range(5, NUMERIC.bit_length())):
-            if (value := self.value(state, values, None if beyond is None else beyond + distance, digits)) is None:
+            far = None if beyond is None else beyond + distance
+            if (value := self.value(state, values, far, digits + distance // 4)) is None:
                 return None
             if names := self._open(value, values):
                 raise InputError(f"The index depends on {', '.join(sorted(names))}. Fix them first: theorem.at(...).")

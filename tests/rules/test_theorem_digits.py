@@ -21,6 +21,11 @@ def test_a_recurrence_starts_beyond_a_cost_that_begins_far_out(cost):
     assert str(queue(cost).evalf(4, states=[1])[1]) == "2.516e-42"
 
 
+@pytest.mark.parametrize("constant", ["0", "10^80", "2^900", r"\sum_{j=0}^{i} (10^40 if j = 0 else 0)^2"])
+def test_a_large_constant_in_the_cost_changes_no_digit(constant):
+    assert str(queue(f"i^2 + {constant}").evalf(states=[1])[1]) == "1.52596960318943"
+
+
 def test_a_parameter_that_is_left_in_a_recurrence_is_named():
     with pytest.raises(pcl.InputError, match="depends on k"):
         queue("max(i - k, 0)").evalf()

@@ -28,7 +28,8 @@ class Evaluator:
         digits: int = 50,
     ) -> None:
         self._recurrences, self._values, self._far = {rule.name: rule for rule in recurrences}, values, far
-        self._digits = digits
+        endless = [rule for rule in recurrences if rule.start == sp.oo and far is not None]
+        self._digits = digits + max((_longest(rule, sp.S(far)) for rule in endless), default=0)
         self._known: dict[tuple[str, int], sp.Expr] = {}
         terms = {term.name for rule in recurrences for term in applied(rule.formula)}
         symbols = {symbol for rule in recurrences for symbol in rule.formula.free_symbols - set(rule.term.args)}
@@ -67,6 +68,12 @@ class Evaluator:
                         self._known[name, state] = sp.Rational(value.evalf(self._digits)) if rounded else value
                 return self._known[name, arguments[0]]
         return sp.Function(name)(*arguments)
+
+
+def _longest(rule: Recurrence, far: sp.Expr) -> int:
+    """The digits of a recurrence's longest number. So many may cancel, as they do for a cost 10**80 + i."""
+    numbers = sp.Tuple(rule.formula, rule.formula.xreplace({rule.term.args[0]: far})).atoms(sp.Rational)
+    return max((int(max(abs(number.p), number.q).bit_length()) // 3 for number in numbers), default=0)
 
 
 def tidied(expr: sp.Expr) -> sp.Expr:
