@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -80,9 +80,15 @@ def write_definitions(equations: Equations, page: Page, lead: str = "Definition:
         page.line(lead, left, EQUALS, right, indent=indent)
 
 
-def _varies(chance: sp.Expr, rules: Rules) -> bool:
+def _varies(formula: sp.Expr, rules: Rules) -> bool:
     """Whether the state or a size stands in it, other than in a term of a sequence."""
-    return bool(chance.xreplace({term: sp.Dummy() for term in applied(chance)}).has(*rules.symbols, *rules.sizes))
+    return bool(formula.xreplace({term: sp.Dummy() for term in applied(formula)}).has(*rules.symbols, *rules.sizes))
+
+
+def vanishing_terms(gaps: Iterable[sp.Expr], rules: Rules) -> str:
+    """A relation in (n - i) f(i + 1) binds at i = n too, which a reader must be told."""
+    may_vanish = any(applied(gap) and gap.has(*rules.symbols) and _varies(gap, rules) for gap in gaps)
+    return " A term whose coefficient is 0 in a state drops out, even if it lies outside the range." * may_vanish
 
 
 def write_rules(rules: Rules, page: Page) -> None:
@@ -120,7 +126,8 @@ def write_rules(rules: Rules, page: Page) -> None:
     for chain in _relations(shown.relations):
         page.line("Assumed: ", *chain)
     if any(constraint.expr.has(*rules.symbols) for constraint in rules.assumed):
-        page.line("An assumption holds in every state where it has a meaning.")
+        more = vanishing_terms((constraint.expr for constraint in rules.assumed), rules)
+        page.line("An assumption holds in every state where it has a meaning." + more)
     if any(not move.chance.is_number for side in rules.moves for move in side):
         general = any(_varies(move.chance, rules) for side in rules.moves for move in side)
         but = ", in each state where its formula does not come to a number" * general

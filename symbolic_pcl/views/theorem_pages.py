@@ -19,7 +19,7 @@ from ..rules.proof.zones import condition, remainder
 from ..rules.theorem import Theorem
 from .argument_pages import write_argument
 from .pages import Page
-from .rule_pages import range_parts, rule_symbols, write_definitions, write_rules
+from .rule_pages import range_parts, rule_symbols, vanishing_terms, write_definitions, write_rules
 from .writing import parameters, write, write_document
 
 SUSPICIONS = {
@@ -64,7 +64,8 @@ def _by_start(recurrences: Sequence[Recurrence]) -> dict[tuple[int, sp.Expr], li
 def _write_conditions(rules: Rules, statement: Statement, page: Page) -> None:
     if statement.hypotheses:
         general = any(relation.has(*rules.symbols) for relation in statement.hypotheses)
-        page.line("Suppose the following", ", each in every state where it has a meaning" * general, ".")
+        more = vanishing_terms((relation.lhs - relation.rhs for relation in statement.hypotheses), rules)
+        page.line("Suppose the following", ", each in every state where it has a meaning" * general, "." + more)
         for number, relation in enumerate(statement.hypotheses, 1):
             page.line(f"(H{number}) ", *_relation(relation), indent=True)
     for kind in dict.fromkeys(kind for kind, _ in statement.growth):

@@ -107,3 +107,18 @@ def test_a_new_name_is_not_the_counter_of_a_sum():
         theorem.indices.to_latex(names={"j": "i"})
     with pytest.raises(pcl.InputError, match="both be called j"):
         Rule("0 <= i <= n", {}, {"0": 1}, C0=r"\sum_{j=0}^{i} c^j", C1=0).to_latex(names={"c": "j"})
+
+
+def test_a_hypothesis_binds_where_its_outlying_term_drops_out():
+    """It has f(i + 2) in it. Were it void at n = 1, the theorem would be false there for a falling f."""
+
+    def project(assume=()):
+        moves = {"i + 1": "n - i"}, {"i - 1": "i"}
+        return Rates("0 <= i <= n", *moves, R0=0, R1="f(i)", functions="f", alpha=0, assume=assume)
+
+    theorem, told = pcl.derive(project()), "A term whose coefficient is 0 in a state drops out"
+    assumed = project(theorem.hypotheses)
+    assert str(assumed.arm(n=1).domain) == "f_0 <= f_1"
+    assert told in theorem.to_text()
+    assert told in assumed.to_text()
+    assert told not in MACHINE.to_text()
