@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..algebra.abbreviations import abbreviated
 from ..algebra.forms import SECONDS, is_rational, shortest
@@ -60,10 +61,10 @@ class Rewriter:
         self._owners: dict[str, str] = {}
 
     def _keep_apart(self, value: sp.Expr) -> None:
-        """A new name must not be that of another symbol. For a vector or a case, only the page knows them all."""
+        """A new name must not be that of another symbol, counter or sequence. Often only the page knows them all."""
         meanings = [meaning for name, meaning in self.style.meanings.items() if value.has(name)]
-        symbols = value.free_symbols.union(*(meaning.free_symbols for meaning in meanings))
-        for old in sorted(key(symbol.name) for symbol in symbols if not symbol.is_Dummy):  # the page moves its own
+        letters = sp.Tuple(value, *meanings).atoms(sp.Symbol, AppliedUndef)
+        for old in sorted(key(letter.name) for letter in letters if not letter.is_Dummy):  # the page moves its own
             new = key(self.style.names.get(old, old))
             if self._owners.setdefault(new, old) != old:
                 with located("names"):
@@ -77,7 +78,7 @@ class Rewriter:
 
     def exact(self, value: sp.Basic, derived: bool = False) -> sp.Basic:
         """An equal form. A condition is left for `chain`."""
-        if not isinstance(value, sp.Expr) or not value.free_symbols:
+        if not isinstance(value, sp.Expr) or not (value.free_symbols or value.has(AppliedUndef)):
             return value
         value = _in_rational_parts(value, self._shortest) if derived else value
         if meanings := self.style.meanings:
