@@ -22,6 +22,7 @@ from ..rules.ranges import unbounded
 from ..shown import Shown
 from ..views.renaming import read_meanings, read_names
 from ..views.rule_pages import rule_symbols
+from ..views.writing import parameters
 
 PROVED, REFUTED, BAD_INPUT, UNDECIDED, FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130
 CODES = {True: PROVED, False: REFUTED, None: UNDECIDED}
@@ -85,13 +86,17 @@ def _of_rules(arguments: Namespace, model: ModelFile, arm: RuleBandit, given: di
         if numbers := read_numbers(read_assignment(given, {}, arm.parameters)):
             arm = arm.subs(numbers)
     with located("--rename"):
-        read_names(pairs(arguments.rename), rule_symbols(arm.rules))
+        read_names(names := pairs(arguments.rename), None)  # the theorem's own counters are not known yet
     if arguments.command == "derive":
         theorem = derive(arm, timeout=arguments.timeout)
+        with located("--rename"):
+            read_names(names, parameters(theorem))
         return theorem, PROVED if theorem.undecided == sp.false else UNDECIDED
     with located(str(arguments.model)):
         if not isinstance(claim := model.claims, str):
             raise InputError("its claims are about single states. Fix a size with --at, or give claim = 'W(i) = ...'.")
-        read_general_claim(arm.rules, claim)
+        rows = read_general_claim(arm.rules, claim).rows
+    with located("--rename"):
+        read_names(names, rule_symbols(arm.rules, *(row.formula for row in rows if row.formula is not None)))
     verdict = derive(arm, timeout=arguments.timeout).verify(claim, arguments.assume, timeout=arguments.timeout)
     return verdict, CODES[verdict.holds]

@@ -122,3 +122,27 @@ def test_a_stored_theorem_keeps_the_users_symbols():
 def test_a_stored_theorem_with_a_power_of_a_parameter_opens():
     theorem = pcl.derive(pcl.RuleBandit("i >= 0", {"0": 1}, {"i + 1": 1}, R0=0, R1="r^i", assume="0 < r < 1"))
     assert pcl.from_json(theorem.to_json()) == theorem
+
+
+AGE = r"""states = "h >= 1"
+beta = 1
+C0 = "f(h)"
+C1 = "f(h)"
+functions = "f"
+assume = "f(h) < f(h + 1)"
+claim = 'W(h) = h f(h + 1) - \sum_{j=1}^{h} f(j)'
+P0 = {"h + 1" = 1}
+P1 = {"1" = 1}
+"""
+
+
+@pytest.mark.parametrize("verb", ["derive", "verify"])
+def test_a_counter_can_be_renamed_to_make_room(run, verb):
+    def renamed(*pairs):
+        return run(AGE, verb, "--format", "latex", *(word for pair in pairs for word in ("--rename", pair)))
+
+    code, out = renamed("h=j", "j=m")
+    assert code == 0 and r"\sum_{m=1}^{j} f(m)" in out
+    for pair, message in (("h=j", "both be called j"), ("z=y", "--rename")):
+        code, out = renamed(pair)
+        assert code == 2 and message in out
