@@ -37,7 +37,7 @@ NAMES = {
     "limit slope": "The slope in the limit",
     "limit slope down": "The slope plus the lower neighbour's coefficient, in the limit",
     "limit slope up": "The slope plus the upper neighbour's coefficient, in the limit",
-    "drift": "The drift",
+    "drift": "The relative rate at which that growth, discounted, falls on average",
     "return": "The rate of return",
     "scale": "The scale",
     "margin": "The margin",

@@ -45,7 +45,8 @@ PROSE = {
     "values": """So threshold policies have finite values of no faster growth, and optimality can be read from the
         gains. A policy that never switches is their limit.""",
     "margin": """Far out, the rows are positive by a margin on a sequence that outgrows the gains. So the gains cannot
-        take a wrong sign from infinity, and the arguments above stand.""",
+        take a wrong sign from infinity, and the arguments above stand. The margin is a row's left side on that
+        sequence, over the sequence's exponential factor.""",
     "average": """Under a threshold policy the state finds its way to the threshold, and no weight tends to 0. So the
         index is continuous as the discount vanishes, and its limit can be worked out without one.""",
     "returns": """If the weight of {k} vanished, acting and resting there would give one {work}. Both policies come back

@@ -193,8 +193,8 @@ def _tidy(latex: str) -> str:
 
 
 def _ended(latex: str, stop: str) -> str:
-    """With this stop in place of any that it has. The cases of a formula take none."""
-    return latex if latex.endswith(r"\end{cases}") else re.sub(r"(?<!\\)[.,]?\Z", stop, latex, count=1)
+    """With this stop in place of any that it has. The cases of a formula take none, and a colon stays."""
+    return latex if latex.endswith((r"\end{cases}", ":")) else re.sub(r"(?<!\\)[.,]?\Z", stop, latex, count=1)
 
 
 def _sides(row: str, limit: float) -> tuple[str, str]:

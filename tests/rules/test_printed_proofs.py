@@ -122,3 +122,20 @@ def test_a_hypothesis_binds_where_its_outlying_term_drops_out():
     assert told in theorem.to_text()
     assert told in assumed.to_text()
     assert told not in MACHINE.to_text()
+
+
+@pytest.mark.parametrize(("names", "letter"), [({"h": "j"}, "j"), ({"h": "f"}, "f"), ({"f": "j"}, "j")])
+def test_a_new_name_in_a_verdict_is_no_other_letter(names, letter):
+    verdict = pcl.derive(pcl.models.rules.age_of_information()).verify(r"h f(h + 1) - \sum_{j=1}^{h} f(j)")
+    with pytest.raises(pcl.InputError, match=f"both be called {letter}"):
+        verdict.to_latex(names=names)
+
+
+def test_a_bound_on_a_size_is_whole():
+    assert "for n >= 1. " in pcl.derive(Rates("0 <= i <= 2 n", {}, {}, R0=0, R1="i")).to_text()
+
+
+def test_a_displayed_row_keeps_its_colon_alone():
+    concave = ["f(h) < f(h + 1)", "f(h + 2) - f(h + 1) <= f(h + 1) - f(h)"]
+    model = Rule("1 <= h <= n", {"h + 1": 1}, {"1": 1}, R0=0, R1="f(h)", functions="f", assume=concave, beta=1)
+    assert r"\le f(h + 1) - f(h): \\" in pcl.derive(model).to_latex(document=True)

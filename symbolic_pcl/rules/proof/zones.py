@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import sympy as sp
 
-from ...signs.conditions import ANY, NEGATIVE, NONPOSITIVE, OPS, POSITIVE, ZERO, Constraint, times
+from ...signs.conditions import ANY, NEGATIVE, NONPOSITIVE, NONZERO, OPS, POSITIVE, ZERO, Constraint, times
 from .region import Region
 from .terms import fraction, is_zero
 
@@ -92,7 +92,9 @@ def _relation(constraint: Constraint, base: Region) -> sp.Basic:
             return sp.Eq(first, part.pins[first], evaluate=False)
     slope = expr.coeff(first)
     bound, signs = sp.expand(first - expr / slope), signs if slope > 0 else times(signs, NEGATIVE)
-    if signs in (POSITIVE, NEGATIVE) and bound.is_Integer:
+    if bound.is_Rational and not bound.is_Integer and signs not in (ZERO, NONZERO):
+        bound, signs = sp.ceiling(bound) if signs & POSITIVE else sp.floor(bound), signs | ZERO
+    elif signs in (POSITIVE, NEGATIVE) and bound.is_Integer:
         bound, signs = bound + (1 if signs == POSITIVE else -1), signs | ZERO
     elif signs == NONPOSITIVE and bound.as_coeff_Add()[0] == -1 and not bound.is_number and fraction(bound)[1] == 1:
         bound, signs = bound + 1, NEGATIVE
