@@ -8,7 +8,6 @@ from typing import Any
 import sympy as sp
 
 from ..errors import InputError
-from ..notation.printer import to_text
 from ..notation.reading import read_logic, read_relations, read_value
 from ..notation.vectors import require_known
 from ..rules.bandit import restore_rules
@@ -16,7 +15,7 @@ from ..rules.findings import FixedSize, Obstacle, Statement
 from ..rules.proof.argument import Inequality
 from ..rules.proof.growth import BOUNDED, SLOW, Growth
 from ..rules.proof.sequences import Recurrence
-from ..rules.rule_text import dump_rules
+from ..rules.rule_text import dump_rules, writer_for
 from ..rules.stating import general_scope
 from ..rules.theorem import Theorem
 from .encoding import dump_symbols, load_symbols
@@ -24,9 +23,7 @@ from .encoding import dump_symbols, load_symbols
 
 def dump_theorem(theorem: Theorem) -> dict[str, Any]:
     rules, finding = theorem.model.rules, theorem.finding
-
-    def text(expr: sp.Basic) -> str:
-        return to_text(expr, counters=(*rules.symbols, *rules.sizes))
+    text = writer_for(rules)
 
     def side(expr: sp.Expr) -> str:
         return f"({text(expr)})" if isinstance(expr, sp.Piecewise) else text(expr)

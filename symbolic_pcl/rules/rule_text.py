@@ -1,6 +1,7 @@
 """A model by rule as its constructor's arguments in exact text."""
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import sympy as sp
@@ -17,16 +18,17 @@ from .ranges import Extent
 from .stating import as_text, general_scope
 
 
+def writer_for(rules: Rules) -> Callable[[sp.Basic], str]:
+    """`to_text`, with the state and the sizes written as counters."""
+    return functools.partial(to_text, counters=(*rules.symbols, *rules.sizes))
+
+
 def dump_rules(rules: Rules, signs: bool = True) -> dict[str, Any]:
     """Plain texts, lists and dicts, for model files and stored theorems.
 
     With `signs`, those of the user's Symbols are among the assumptions.
     """
-    shown = rules.written or rules
-
-    def text(expr: sp.Expr) -> str:
-        return to_text(expr, counters=(*rules.symbols, *rules.sizes))
-
+    shown, text = rules.written or rules, writer_for(rules)
     arguments: dict[str, Any] = {
         "states": ", ".join(
             f"{text(x)} >= {text(low)}" if high is None else f"{text(low)} <= {text(x)} <= {text(high)}"
