@@ -12,7 +12,6 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from ..algebra.roots import from_sympy
 from ..bandits.derivation import derive
 from ..bandits.formula_claim import FormulaClaim
 from ..budget import Exhausted, at_most, checkpoint, time_limit
@@ -22,6 +21,7 @@ from ..notation.series import Unclosed
 from ..notation.unroll import Unroller, term
 from .data import Rules
 from .findings import Statement
+from .proof.evaluating import differ
 from .proof.members import Example, examples
 from .proof.terms import Unsupported, applied
 from .proof.walk import Walk
@@ -75,7 +75,7 @@ class _Trial:
                 if index is None or not _is_plain(index) or not self._applies(row, claim.only, place):
                     continue
                 claimed = None if row.formula is None else value_at(row.formula, self._statement, self._example, place)
-                if claimed is None or (_is_plain(claimed) and not _equal(claimed, index)):
+                if claimed is None or (_is_plain(claimed) and differ(claimed, index)):
                     yield f"state {state[0]} has the index {index} where the claim gives {claimed}"
 
     def _indices(self) -> dict[State, sp.Expr | None]:
@@ -105,7 +105,7 @@ class _Trial:
                 unroller(row.formula, values)
         for divisor in row.divisors:
             with contextlib.suppress(Unclosed):
-                if _is_plain(value := unroller(divisor, values)) and _equal(value, sp.S.Zero):
+                if _is_plain(value := unroller(divisor, values)) and not differ(value, sp.S.Zero):
                     return False
         return not lacking
 
@@ -114,7 +114,3 @@ def _is_plain(value: sp.Expr) -> bool:
     """Whether it is infinite, or made of rationals and their roots, so that it can be compared exactly."""
     parts = sp.preorder_traversal(value)
     return value in (sp.oo, -sp.oo) or all(x.is_Rational or x.is_Add or x.is_Mul or x.is_Pow for x in parts)
-
-
-def _equal(a: sp.Expr, b: sp.Expr) -> bool:
-    return bool(a == b if a.is_infinite or b.is_infinite else from_sympy(a - b) == 0)

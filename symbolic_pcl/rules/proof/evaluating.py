@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
+from ...algebra.roots import from_sympy
 from ...budget import checkpoint
 from ...errors import LimitError
 from ...notation.series import Unclosed
@@ -83,3 +84,10 @@ def tidied(expr: sp.Expr) -> sp.Expr:
         return expr
     top, bottom = map(without_squares, fraction(expr.xreplace(roots)))
     return factored(top / bottom).replace(lambda part: isinstance(part, Root), lambda root: sp.sqrt(root.args[0]))
+
+
+def differ(claimed: sp.Expr | None, index: sp.Expr | None) -> bool:
+    """Exactly, for algebraic numbers and infinities. None stands for no index."""
+    if claimed is None or index is None or claimed.is_infinite or index.is_infinite:
+        return bool(claimed != index)
+    return bool(from_sympy(claimed - index) != 0)

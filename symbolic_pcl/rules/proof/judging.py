@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ...algebra.roots import from_sympy
 from ...bandits.formula_claim import FormulaClaim
 from ...budget import checkpoint
 from ...errors import InputError
 from ...notation.meaning import Row
 from ...notation.unroll import Unroller
 from ...signs.conditions import NONZERO, ZERO, Constraint
-from .evaluating import Evaluator
+from .evaluating import Evaluator, differ
 from .growth import SLOW, Growth
 from .induction import vanishes
 from .members import Example, corner, examples
@@ -196,7 +195,7 @@ class Judge:
                 claimed, index = (side if side is None else _number(side, place, evaluate) for side in sides)
             except (InputError, Unsupported, Split, ZeroDivisionError):
                 return None
-            return Counterexample(place, example, claimed, index) if _differ(claimed, index) else None
+            return Counterexample(place, example, claimed, index) if differ(claimed, index) else None
 
         count = SCANNED if gap is not None else SCANNED // 2 if not rules else SCANNED // 5
         offsets = _offsets(count, DOUBLINGS if gap is not None else 2)
@@ -261,9 +260,3 @@ def _number(expr: sp.Expr, place: Mapping[sp.Symbol, sp.Expr], evaluate: Evaluat
     if value.has(sp.nan, sp.zoo, *UNSETTLED) or value.free_symbols or applied(value) or value.atoms(sp.Dummy):
         raise Unsupported("a value that is not a number")
     return value
-
-
-def _differ(claimed: sp.Expr | None, index: sp.Expr | None) -> bool:
-    if claimed is None or index is None or claimed.is_infinite or index.is_infinite:
-        return bool(claimed != index)
-    return bool(from_sympy(claimed - index) != 0)
