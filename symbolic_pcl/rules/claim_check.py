@@ -19,7 +19,6 @@ from ..errors import InputError, NotIndexableError, UndecidedError
 from ..notation.meaning import Row
 from ..notation.series import Unclosed
 from ..notation.unroll import Unroller, term
-from .data import Rules
 from .findings import Statement
 from .proof.evaluating import differ
 from .proof.members import Example, examples
@@ -36,14 +35,13 @@ SEARCH, SECONDS = 1.0, 3.0
 """The time for finding members, and for all of the guard."""
 
 
-def conflict(rules: Rules, statement: Statement, claim: FormulaClaim) -> str | None:
+def conflict(walk: Walk, statement: Statement, claim: FormulaClaim) -> str | None:
     """Where the claim is seen to fail, as a reason to leave it undecided."""
     members: list[Example] = []
     with time_limit(SECONDS), contextlib.suppress(InputError, UndecidedError, Unsupported):
-        walk = Walk(rules)
         with at_most(SEARCH), contextlib.suppress(Exhausted):
             members += itertools.islice(examples(walk, growth=statement.growth), MEMBERS)
-        for extent in itertools.islice(extents(rules, span=2 * FIRST), SIZES if members else FEW):
+        for extent in itertools.islice(extents(walk.rules, span=2 * FIRST), SIZES if members else FEW):
             for example in members_at(walk, extent, members):
                 if found := next(_Trial(extent, example, statement).failures(claim), None):
                     at = spoken_member(extent, example)

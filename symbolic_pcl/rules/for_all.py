@@ -73,14 +73,14 @@ def verify_for_all(
                 return undecided(claim, domain, TOO_FAST)
             judge = Judge(walk, Formula(known.index, known.recurrences), known.indexed, known.growth, claim)
             parts = judge.parts()
-            is_inhabited = any(judge.has_state(region) for _, region, status in parts if status == PROVED)
-        doubtful = [(row, region) for row, region, status in parts if status == OPEN]
-        if not doubtful and PROVED not in (status for _, _, status in parts):
-            raise NothingClaimed("claim: it says nothing of any state that has an index. Check its conditions.")
-        if not doubtful and not is_inhabited:
-            return undecided(claim, domain, "no state was found that meets its conditions")
+            doubtful = [(row, region) for row, region, status in parts if status == OPEN]
+            proved = [region for _, region, status in parts if status == PROVED]
+            if not doubtful and not proved:
+                raise NothingClaimed("claim: it says nothing of any state that has an index. Check its conditions.")
+            if not doubtful and not any(map(judge.has_state, proved)):
+                return undecided(claim, domain, "no state was found that meets its conditions")
         if not doubtful and not known.hypotheses:
-            if found_wrong := conflict(narrowed, known, claim):
+            if found_wrong := conflict(walk, known, claim):
                 return undecided(claim, domain, found_wrong)
             return FormulaVerdict(True, domain, claim=claim.formula, read=claim, remarks=_remarks(judge, parts, known))
         if (
