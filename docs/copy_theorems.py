@@ -15,7 +15,8 @@ def excerpt(name):
     """The sections from "Setting" up to the one on the package, without the remarks that are marked as the manual's."""
     text = (DOCS / name).read_text("utf-8")
     text = text[text.index("## Setting") : text.index("## How the package")]
-    return re.sub(r"<!-- manual -->.*?<!-- /manual -->", "", text, flags=re.DOTALL).strip() + "\n"
+    text = re.sub(r"<!-- manual -->.*?<!-- /manual -->", "", text, flags=re.DOTALL)
+    return re.sub(r"\n{3,}", "\n\n", text).strip() + "\n"
 
 
 if __name__ == "__main__":
