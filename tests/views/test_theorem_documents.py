@@ -347,9 +347,9 @@ def test_the_printed_recurrences_and_equations_give_the_index(name):
 
 
 def problems(latex, folder):
-    """The second run fills in the references."""
+    """The second run fills in the references, which may move a page break that the third run settles."""
     (folder / "out.tex").write_text(latex, encoding="ascii")
-    for _ in range(2):
+    for _ in range(3):
         command = [
             "pdflatex",
             "-draftmode",
@@ -414,3 +414,18 @@ def test_the_package_s_general_theorems_are_those_of_the_manual():
     for page in script.PAGES:
         assert (script.COPIES / page).read_text("utf-8") == script.excerpt(page), "Run python docs/copy_theorems.py"
         assert "package" not in script.excerpt(page)
+
+
+@pytest.mark.parametrize("general_proof", [False, True])
+@pytest.mark.parametrize("name", ["arrivals", "replacement", "admission", "doubling"])
+def test_every_reference_has_its_label(name, general_proof):
+    latex = theorem(name).to_latex(document=True, general_proof=general_proof)
+    cited, labelled = (set(re.findall(rf"\\{command}\{{(.*?)\}}", latex)) for command in ("(?:eq)?ref", "label"))
+    assert cited and cited <= labelled
+
+
+def test_a_passage_does_not_divide_by_a_difference_of_rates_that_may_be_equal():
+    latex = pcl.derive(rules.admission_control()).to_latex(document=True)
+    functions = {"C": function(lambda _, i: i * i)}
+    (row,) = (row for rows in displays(latex) for row in rows if row.startswith("T_{1}(i) "))
+    assert close(FormulaReader(row.partition("=")[2], functions).sum()({"lambda": F(2), "mu": F(2), "i": 3}), 1.5)

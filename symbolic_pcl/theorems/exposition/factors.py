@@ -51,6 +51,7 @@ class FactorWriter(FormulaWriter):
         self.signs = SignClaims(letters.letter(*"PABHUZ"), letters)
         self._unsigned_letter, self._series_letter = letters.letter(*"NMBUZO"), letters.letter(*"YJUZOE")
         self.definitions: dict[sp.Expr, sp.Expr] = {}
+        self._names: dict[sp.Expr, sp.Lambda] = {}
         self.roots: dict[QuadraticRoot, NamedRoot] = {}
         self.series: dict[FirstOrder, NamedSeries] = {}
         self._root_symbols: dict[QuadraticRoot, sp.Symbol] = {}
@@ -144,10 +145,21 @@ class FactorWriter(FormulaWriter):
             sign = ONE_SIGN.get(known, 1)
             value = self.signs.arranged(sign * expr, self.counters)
             if size(value) > LONGEST_UNNAMED:
-                name = f"{self._unsigned_letter}_{len(self.definitions) + 1}"
-                value = self.definitions.setdefault(value, named(name, value, self.counters))
+                value = self._name_of(sign * expr, value)
             self._written[key] = sign * bracketed(value)
         return self._written[key]
+
+    def _name_of(self, expr: sp.Expr, arranged: sp.Expr) -> sp.Expr:
+        """Polynomials that differ only in their sign, or in having the threshold for the level, share one name."""
+        own = [counter for counter in self.counters if expr.has(counter)]
+        level, threshold = self.counters[:2]
+        key = expr if level in own else expr.xreplace({threshold: level})
+        if -key in self._names:
+            return -self._names[-key](*own)
+        if key not in self._names:
+            term = named(f"{self._unsigned_letter}_{len(self.definitions) + 1}", arranged, self.counters)
+            self._names[key] = sp.Lambda(tuple(own), self.definitions.setdefault(arranged, term))
+        return self._names[key](*own)
 
     def product(self, value: Ratio, region: CounterRegion, signs: Signs | None = None) -> sp.Expr:
         """A closed form in factors. Those of the denominator show their signs, and with `signs` so do the others."""

@@ -106,8 +106,11 @@ class EliminationExposition:
         return self._model.rates(self._model.state, action, region, self.discount, ends=False)
 
     def _by_cases(self, work: Callable[[StateRegion], tuple[sp.Expr, ...]], base: StateRegion) -> Iterator[sp.Expr]:
-        """Each entry of a tuple as one formula, with cases if the parts of the base need them."""
-        normal = NormalForm(self._prover.shows)
+        """Each entry of a tuple as one formula, with cases if the parts of the base need them.
+
+        A geometric sum is left open if its ratio may be 1, since its closed form would then divide by 0.
+        """
+        normal = NormalForm(self._prover.shows, wary=True)
         pieces = list(base.cases(lambda part: [normal(entry, part) for entry in work(part)]))
         for column in zip(*(entries for _, entries in pieces), strict=True):
             groups = grouped([(part, entry) for (part, _), entry in zip(pieces, column, strict=True)], same)

@@ -24,7 +24,7 @@ from ...algebra.rings import Poly, Ratio
 from ...budget import TooLarge
 from ...sequences.closed_forms.proofs import INDUCTION
 from ...sequences.short_forms import FreshLetters, short_form, size
-from ...sequences.terms import Power, collect, factored, generators, to_expr
+from ...sequences.terms import Power, collect, factored, generators, sequence_terms, to_expr
 from ...signs.conditions import NONNEGATIVE, NONZERO, POSITIVE, Signs
 from .counter_ring import CounterRing, SignSetting, with_joined_powers
 from .plain_forms import LONGEST_DIVIDED, SHORT, PlainForm, bracketed, product_form
@@ -182,7 +182,8 @@ class SignClaims:
         value = ring.spelled(form.expr)
         if size(value) <= LONGEST_UNNAMED:
             return form._replace(expr=value)
-        where = setting.where if value.has(*setting.counters) else sp.true
+        # A term such as C(2) exists only at some sizes.
+        where = setting.where if value.has(*setting.counters) or sequence_terms(value) else sp.true
         claim = SignClaim(self._term(value, setting), value, _signs(form.strict), where, is_plain=True)
         earlier = next((c for c in self.claims if c[1:] == claim[1:]), None)
         self.claims += [claim] * (earlier is None)

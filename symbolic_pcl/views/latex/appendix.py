@@ -101,9 +101,7 @@ class AppendixPage(TexPage):
     def name_for(self, value: sp.Expr) -> sp.Expr:
         """A name that stands for a formula on all of the page. It is defined after the next display."""
         name = self._name("long", value)
-        self._proof_printer.arguments[name] = [
-            variable for variable in self.variables if variable in value.free_symbols
-        ]
+        self._proof_printer.arguments.setdefault(name, [x for x in self.variables if x in value.free_symbols])
         return name
 
     def math(self, *parts: Part) -> str:

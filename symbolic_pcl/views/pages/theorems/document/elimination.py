@@ -48,7 +48,7 @@ QUANTITIES = {
 }
 """The words that lead to the inequalities of each kind."""
 ENDINGS = {
-    " at infinity": r"does not tend to 0 as $<i> \to \infty$, and the coefficient of its leading term is",
+    " at infinity": r"grows or has a positive limit as $<i> \to \infty$, since its leading coefficient is",
     " rises": "does not fall from one state to the next, since it changes by",
     "": "is",
 }
@@ -220,10 +220,11 @@ class EliminationWriter:
         with page.environment("proof"):
             page.text(
                 """By the table<supposed>, the upward rates are bounded, and the other rates and the work grow more
-                slowly than every exponential. <rewards>. That is (G1). In the high states, a threshold policy
+                slowly than every exponential. <rewards>. That is (G1).<second> In the high states, a threshold policy
                 <far>.""",
                 supposed=" and the suppositions of the theorem" * bool(statement.growth),
-                rewards="So do the rewards, and then (G2) asks for nothing"
+                second=" With the base 1, (G2) asks for nothing." * (argument.kappa == 1),
+                rewards="So do the rewards"
                 if argument.kappa == 1
                 else page.filled("The rewards have the growth rate $<base>$", base=argument.kappa),
                 far="acts" if self._rising else "rests",

@@ -17,8 +17,11 @@ END_OF_PROOF = "\N{END OF PROOF}"
 STATEMENT = re.compile(r"\*\*(Theorem|Lemma) ?(\d*)(?: \((.*?)\))?\.\*\* ")
 PROOF = re.compile(r"\*Proof\.\* |\*\*Proof of the theorem\.\*\* ")
 ITEM = re.compile(r"^(?:-|\d+\.) ", re.MULTILINE)
+MANUAL_PAGES = {"general-theorem.md": "The general theorem", "marginal-work.md": "The theorem on marginal work"}
 ALWAYS_SHOWN = ("Setting", "The theorem")
 """The sections that a document shows even without the general proof."""
+SHOWN_IF_CITED = ("A real state", "The time average")
+"""The sections that most models do not need. A document leaves them out unless it cites them, even with the proof."""
 
 
 @dataclass
@@ -66,7 +69,7 @@ class GeneralTheorem:
 
     def __init__(self, name: str, page: AppendixPage) -> None:
         markdown = resources.files(__package__).joinpath(name).read_text("utf-8")
-        self._page, self._units = page, list(parsed(markdown))
+        self._name, self._page, self._units = name, page, list(parsed(markdown))
         self._tags = re.findall(r"\\tag\{(\d+)\}", markdown)
         self._cited: list[TextUnit] = []
 
@@ -79,7 +82,8 @@ class GeneralTheorem:
     def _shown(self) -> list[TextUnit]:
         """Without the proof: the setting, the theorem, and each cited lemma with the text that prepares for it."""
         if self._page.options.general_proof:
-            return self._units
+            unused = set(SHOWN_IF_CITED) - {unit.section for unit in self._cited}
+            return [unit for unit in self._units if unit.section not in unused]
         lemmas = {unit.number: unit for unit in self._units if unit.kind == "lemma"}
         for unit in self._cited:  # the list grows by the lemmas that these statements mention
             mentioned = (lemmas[n] for n in re.findall(r"Lemma\s(\d+)", " ".join(unit.blocks)))
@@ -98,7 +102,11 @@ class GeneralTheorem:
         page.section("The general theorem")
         page.text("This section does not depend on the model, and its letters are its own.")
         if not page.options.general_proof:
-            page.text(r"The proofs are in the manual of the Python package \texttt{symbolic\_pcl}.")
+            page.text(
+                r"""The proofs are on the page \emph{<title>} of the manual of the Python package
+                \texttt{symbolic\_pcl}. Its option \texttt{general\_proof} prints them here.""",
+                title=MANUAL_PAGES[self._name],
+            )
         for unit in (shown := self._shown()):
             if (
                 unit.section == "Proof"

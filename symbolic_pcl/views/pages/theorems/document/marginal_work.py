@@ -87,7 +87,10 @@ def _marginal_work(
         _write_limits(exposition, statement, general, page)
     if argument.chains is not None:
         write_orbit_conclusion(argument.chains, page)
-    page.text(r"This proves Theorem~<#theorem>.")
+    page.text(
+        """This proves Theorem~<#theorem>. Where it gives one formula for several of these cases, substitution shows
+        that the formula agrees with each."""
+    )
     general.write()
 
 
@@ -199,6 +202,11 @@ def _write_growth(
         )
         return
     page.subsection("Growth")
+    page.text(
+        """The level of a state is $<level>$<phase>. Each move of the table changes the level by a bounded amount, or
+        leads to one of finitely many states, as Theorem~<#general> requires.""",
+        phase=", and the rest of it is its phase" * (len(shape.phases) > 1),
+    )
     bounded = (
         "By the table<assumed>, the rates of the outward steps are bounded"
         if shape.rules.continuous

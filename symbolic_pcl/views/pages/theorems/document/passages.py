@@ -37,7 +37,12 @@ class PassageWriter:
         self._sides = {side.step: side for side in exposition.sides}
         self._letters = [letters.letter(*options.name) for options in LETTERS]
         self._alpha = exposition.discount if rules.continuous else 1 - exposition.discount
-        self._rates = [Rates(*(without_cases(entry, page) for entry in rates)) for rates in exposition.rates]
+        # The model's own formula for the work already has a name, if it has cases.
+        own = (
+            x._replace(work=work) if x.work.has(sp.Piecewise) else x
+            for x, work in zip(exposition.rates, rules.work, strict=True)
+        )
+        self._rates = [Rates(*(without_cases(entry, page) for entry in rates)) for rates in own]
         page.note(v=letters.symbol("v", "y", "u", "s"), eta=letters.symbol("eta", "xi", "zeta", "chi"))
         page.note(**{name: sp.Symbol(letter) for name, letter in zip("KTRW", self._letters, strict=True)})
 
@@ -177,9 +182,13 @@ def write_index_equations(
     for side in exposition.sides:
         writer.side(side)
     writer.equations()
+    conditions = argument.proof.formula.index.atoms(sp.Eq)
+    has_ratio_one = any(x.free_symbols <= set(rules.parameters) for x in conditions)
+    titles = ["the equations for the index", *["the limit"] * (not is_discounted)]
     page.text(
-        r"""By Lemma~<lemma>, <@indifference> has just one solution. Solving it for $<gamma>$<limit> gives the formula
-        of Theorem~<#theorem>, which completes the proof.""",
-        lemma=general.cite("the equations for the index"),
+        r"""By <lemmas>, <@indifference> has just one solution. Solving it for $<gamma>$<limit> gives the formula
+        of Theorem~<#theorem>.<sums> This completes the proof.""",
+        sums=" Geometric sums are evaluated on the way, and a ratio of 1 needs a case of its own." * has_ratio_one,
+        lemmas=" and ".join(f"Lemma~{general.cite(title)}" for title in titles),
         limit=page.filled(r" and letting $<discount> \to <nothing>$") if rules.average and is_discounted else "",
     )

@@ -64,10 +64,11 @@ def write_signs(signs: SignClaims, page: AppendixPage, is_by_roots: bool = False
         if any(claim.is_plain for claim in signs.claims):
             page.text(
                 r"""<each> is built by sums and products from terms and brackets that are at least 0 where it is
-                claimed, so its sign can be read off. For $u, v \ge 0$ and $m \ge 1$, the difference $u^m - v^m$ has the
-                sign of $u - v$; for $m = 0$ it vanishes.""",
+                claimed, so its sign can be read off.""",
                 each="Each function that is not treated below" if derived or left else "Each function",
             )
+        if any(not power.exp.is_number for claim in signs.claims for power in claim.value.atoms(sp.Pow)):
+            page.text(r"For $u, v \ge 0$, the difference $u^m - v^m$ has the sign of $u - v$, or is 0 if $m = 0$.")
         if derived:
             page.text("Each right side below is a product of factors whose signs are plain, or have been shown before.")
         for rule in dict.fromkeys(derivation.rule for _, derivation in derived):
