@@ -40,7 +40,7 @@ class RuleBandit(Shown):
         real: The name of a component that is a real number, such as a belief. Its range has numbers as ends, and its
             next values must stay in it. One with parameters in it, such as p01, is assumed to lie strictly inside.
 
-    Each probability that is not a number lies strictly between 0 and 1. `rules` holds the model as it was read, `arm`
+    Each probability with a symbol in it lies strictly between 0 and 1. `rules` holds the model as it was read, `arm`
     gives the `RestlessBandit` of one size, and `derive` speaks of all sizes at once.
 
     >>> age = RuleBandit(

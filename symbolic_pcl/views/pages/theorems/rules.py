@@ -149,7 +149,7 @@ def write_conventions(rules: Rules, page: Page) -> None:
         page.line(
             "Each rate is positive unless its formula is 0."
             if rules.continuous
-            else f"Each probability that is not a number lies strictly between 0 and 1{but}."
+            else f"Each probability with a symbol in it lies strictly between 0 and 1{but}."
         )
     for note in rules.mended:
         page.remark(note)
