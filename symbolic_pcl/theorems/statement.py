@@ -20,6 +20,8 @@ from .states import StateSpace
 
 MODEL, WEIGHTS, ORDER, LIMIT, GROWTH, FORMULA, TIME = "model", "weights", "order", "limit", "growth", "formula", "time"
 """The names of the steps at which a proof can stop. docs/theorems.md explains each."""
+CHECK = "check"
+"""The step at which the independent checker rejects a proof."""
 UNPROVED = "an inequality is not proved"
 """The `reason` of a failed step about which there is no more to say than its inequality."""
 

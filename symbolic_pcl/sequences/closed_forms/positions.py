@@ -11,6 +11,7 @@ every difference, so each question about the order of two positions is answered 
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -106,12 +107,7 @@ class CounterRegion:
             return self
         if self.least(low, high) > 0:
             return None
-        gaps = dict(self._gaps)
-        for a, b in itertools.permutations(COUNTERS, 2):
-            through = self.least(Position(a, 0), high) + self.least(low, Position(b, 0))
-            if through > gaps.get((a, b), -math.inf):
-                gaps[a, b] = int(through)
-        return CounterRegion(frozenset((a, b, gap) for (a, b), gap in gaps.items()))
+        return _narrowed(self, high, low)
 
     def within(self, position: Position, first: Position, last: Position) -> CounterRegion | None:
         above = self.where(position, first)
@@ -194,6 +190,17 @@ class CounterRegion:
             values[counter] = int(value)
             region = region.within(own, ORIGIN + value, ORIGIN + value) or region
         return values
+
+
+@functools.lru_cache(maxsize=20_000)
+def _narrowed(region: CounterRegion, high: Position, low: Position) -> CounterRegion:
+    """With one more bound, and all that follows from it. Proofs ask for the same few regions again and again."""
+    gaps = {(a, b): gap for a, b, gap in region.bounds}
+    for a, b in itertools.permutations(COUNTERS, 2):
+        through = region.least(Position(a, 0), high) + region.least(low, Position(b, 0))
+        if through > gaps.get((a, b), -math.inf):
+            gaps[a, b] = int(through)
+    return CounterRegion(frozenset((a, b, gap) for (a, b), gap in gaps.items()))
 
 
 EVERYWHERE = CounterRegion()

@@ -15,7 +15,7 @@ from ...algebra.precision import precision
 from ...algebra.rings import Poly, Ratio
 from ...budget import checkpoint
 from .field import FirstOrder, Geometric, Identity, Kind, Parameter, QuadraticRoot, SequenceField, Unspecified
-from .positions import CounterRegion
+from .positions import ORIGIN, CounterRegion, N
 
 BITS = 400
 """Enough to tell the sign of a difference of powers such as (1/20)**60, with room to spare."""
@@ -23,6 +23,8 @@ TAIL_TERMS = 300
 """An infinite sum is cut off after at least so many terms. The rest is ignored, so its value is approximate."""
 DISTANCES = ((), (0, 1, 2, 4, 7, 15, 40, 100, -1, -2, -4), (0, 1, 4, 15, 40, -1, -2), (0, 2, 9, 30, -1))
 """By the number of counters, how far from the ends of their ranges they are sampled. See `CounterRegion.point`."""
+ROOMY_SIZE = 5
+"""A size that does not vary is taken so far above its least value, if that would leave the levels next to no room."""
 Place = Mapping[str, int]
 """A value for each counter."""
 
@@ -136,7 +138,8 @@ def _formula_at(formula: sp.Expr, argument: sp.Symbol, level: int) -> RealInterv
 def sample_places(region: CounterRegion, counters: frozenset[str]) -> list[Place]:
     """Points of a region at which some counters are near the ends of their ranges, or far from them."""
     choices = itertools.product(DISTANCES[min(len(counters), 3)], repeat=len(counters))
-    points = (region.point(dict(zip(sorted(counters), choice, strict=True))) for choice in choices)
+    size = {"n": ROOMY_SIZE} if region.least(N, ORIGIN) < 3 and counters else {}
+    points = (region.point(size | dict(zip(sorted(counters), choice, strict=True))) for choice in choices)
     return list({tuple(point.items()): point for point in points}.values())
 
 

@@ -14,7 +14,7 @@ from ...algebra.rings import Ratio
 from ...signs.conditions import ANY, ZERO, Signs, only
 from .facts import Facts, RangeFact
 from .field import Parameter, SequenceField, Unspecified
-from .positions import CounterRegion, X
+from .positions import CounterRegion, Position, X
 from .samples import Place, Sample, sign_of
 
 SAMPLES = 5
@@ -101,6 +101,15 @@ def _holds(sample: Sample, value: Ratio, signs: Signs, places: Sequence[Place]) 
     return all(sign is not None and only(sign) & (signs | (ZERO if len(places) > 1 else 0)) for sign in found)
 
 
+@functools.lru_cache(maxsize=1024)
+def _places(sizes: CounterRegion, first: Position, last: Position, size: int) -> list[Place]:
+    """Some levels of an interval, at one size."""
+    if (region := sizes.within(X, first, last)) is None:
+        return []
+    places = (region.point({"n": size - region.point({}).get("n", 0), "x": distance}) for distance in LEVELS)
+    return [{"x": 0, **place} for place in places]
+
+
 def _by_size(sample: Sample, general: Sequence[RangeFact], sizes: CounterRegion) -> functools.partial[bool]:
     """Whether a sample satisfies the general facts at the size of a place. Only facts with the size are tried anew."""
     least, stated = sizes.point({}).get("n", 0), list(general)
@@ -108,10 +117,7 @@ def _by_size(sample: Sample, general: Sequence[RangeFact], sizes: CounterRegion)
     @functools.cache
     def holds(number: int, size: int) -> bool:
         value, signs, first, last = stated[number]
-        if (region := sizes.within(X, first, last)) is None:
-            return True
-        places = [region.point({"n": size - region.point({}).get("n", 0), "x": distance}) for distance in LEVELS]
-        return _holds(sample, value, signs, [{"x": 0, **place} for place in places])
+        return _holds(sample, value, signs, _places(sizes, first, last, size))
 
     def allows(place: Place) -> bool:
         return all(holds(k, max(place.get("n", least), least) if sized else least + SIZES[1]) for k, sized in kinds)

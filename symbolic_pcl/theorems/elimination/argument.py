@@ -180,7 +180,7 @@ def _shown(expr: sp.Expr, names: FreshLetters, prover: Prover, region: StateRegi
 def _equations(proof: CompleteProof, letters: Letters) -> list[Equation]:
     conditions = proof.conditions
     i, found = conditions.model.state, []
-    pieces = [(region, (*row, *_idle_multipliers(proof, region, row))) for region, row in conditions.rows]
+    pieces = [(region, (*row, *idle_multipliers(proof, region, row))) for region, row in conditions.rows]
     for parts, (*entries, idle_above, idle_below), where in _joined(pieces, conditions.states):
         row, region = AdvantageRow(*entries), parts[0]
         shown = functools.partial(_shown, names=conditions.names, prover=proof.obligations.prover, region=region)
@@ -199,7 +199,7 @@ def _equations(proof: CompleteProof, letters: Letters) -> list[Equation]:
     return found
 
 
-def _idle_multipliers(proof: CompleteProof, region: StateRegion, row: AdvantageRow) -> Iterator[sp.Expr]:
+def idle_multipliers(proof: CompleteProof, region: StateRegion, row: AdvantageRow) -> Iterator[sp.Expr]:
     """Those of the equation of an uncontrollable state above and below, whose advantage is not in the row.
 
     Such a state is at an end of the range, so its own equation must cancel what the middle state leaves of its value.

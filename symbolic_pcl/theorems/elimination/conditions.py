@@ -160,11 +160,11 @@ class TheoremConditions:
         return None
 
     @cached_property
-    def _work_bounds(self) -> tuple[sp.Expr | None, sp.Expr | None]:
+    def work_bounds(self) -> tuple[sp.Expr | None, sp.Expr | None]:
         return self._bound(self.model.rules.work, 1), self._bound(self.model.rules.work, -1)
 
     @cached_property
-    def _reward_bounds(self) -> tuple[sp.Expr | None, sp.Expr | None]:
+    def reward_bounds(self) -> tuple[sp.Expr | None, sp.Expr | None]:
         rewards = tuple(-cost for cost in self.model.rules.costs)
         return self._bound(rewards, 1), self._bound(rewards, -1)
 
@@ -173,9 +173,9 @@ class TheoremConditions:
         top, bottom = fraction(expr)
         variables = [self.discounts]
         if top.has(self.work):
-            variables.append(BoundedVariable.between(self.work, *self._work_bounds))
+            variables.append(BoundedVariable.between(self.work, *self.work_bounds))
         if top.has(self.reward):
-            variables.append(BoundedVariable.between(self.reward, *self._reward_bounds))
+            variables.append(BoundedVariable.between(self.reward, *self.reward_bounds))
         return Obligation(step, name, top / bottom, signs, region, tuple(variables))
 
     # The obligations.

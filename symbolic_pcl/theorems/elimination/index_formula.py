@@ -41,11 +41,15 @@ from .shortest_form import Shortener
 
 
 class IndexFormula(NamedTuple):
-    """The index in the state, and the definitions of the sequences in it. `scaled` is for an infinite index."""
+    """The index in the state, and the definitions of the sequences in it. `scaled` is for an infinite index.
+
+    `sides` are those of the threshold whose passages are given by recurrences, by the step that leads towards it.
+    """
 
     index: sp.Expr
     recurrences: tuple[Recurrence, ...]
     scaled: sp.Expr | None = None
+    sides: tuple[tuple[int, RecurrenceSide], ...] = ()
 
 
 def action_on(step: int, rising: bool) -> int:
@@ -88,7 +92,7 @@ def index_formula(
         except ZeroDivisionError:
             failure = Unsupported("a formula for values of the parameters at which it divides by zero")
             continue
-        return IndexFormula(formula, recurrences_used(formula, recurrences))
+        return IndexFormula(formula, recurrences_used(formula, recurrences), None, tuple(recurring.items()))
     raise failure
 
 

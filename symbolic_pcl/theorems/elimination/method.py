@@ -134,7 +134,7 @@ def _attempt_with_hypotheses(conditions: TheoremConditions, rising: bool) -> Com
 
 def _proof(complete: CompleteProof) -> ProvedStatement:
     hypotheses: tuple[sp.Basic, ...] = tuple(hypothesis.relation for hypothesis in complete.hypotheses)
-    index, recurrences, scaled = complete.formula
+    index, recurrences, scaled, _ = complete.formula
     growth, indexed = tuple(complete.proved.growth), complete.conditions.indexed
     return ProvedStatement(
         Statement(index, recurrences, hypotheses, growth, complete.rising, indexed, scaled), argument_of(complete)

@@ -35,7 +35,8 @@ LETTERS = {"loss": "KJ", "time": "TUX", "reward": "RYM", "cost": "CYM", "work": 
 class RecurrenceSide:
     """The side from which steps in one direction lead to the threshold, under one action.
 
-    `recurrences` define its sequences. If the model has costs and not rewards, its sequences are costs too.
+    `recurrences` define its sequences, in which `one_step` and `from_reset` give the passages of a general state.
+    If the model has costs and not rewards, its sequences are costs too.
     """
 
     def __init__(
@@ -50,8 +51,8 @@ class RecurrenceSide:
         without_ends = list(region.cases(lambda part: model.rates(i, action, part, discount, ends=False)))
         columns = ([(part, getattr(found, name)) for part, found in without_ends] for name in Rates._fields)
         self.recurrences: list[Recurrence] = []
-        self._one_step = self._define_one_step(Rates(*(by_cases(column, region) for column in columns)))
-        self._from_reset = Passage() if model.reset_state is None else self._define_from_reset()
+        self.one_step = self._define_one_step(Rates(*(by_cases(column, region) for column in columns)))
+        self.from_reset = Passage() if model.reset_state is None else self._define_from_reset()
 
     def _sequence(self, kind: str, state: sp.Expr, from_reset: bool = False) -> sp.Expr:
         below, above = ("hat", "tilde") if from_reset else ("", "bar")
@@ -86,7 +87,7 @@ class RecurrenceSide:
     def _define_from_reset(self) -> Passage:
         """The passage from the reset state to state i: that to the state before, and then one more step."""
         i, step, start = self._model.state, self._step, self._model.reset_state
-        last_step = Passage(*(value.xreplace({i: i - step}) for value in self._one_step))
+        last_step = Passage(*(value.xreplace({i: i - step}) for value in self.one_step))
         reached = 1 - self._sequence("loss", i - step, from_reset=True)
         terms = []
         for kind, amount in zip(("loss", "time", self._paid, "work"), last_step, strict=True):
@@ -130,10 +131,10 @@ class RecurrenceSide:
     def side(self, region: StateRegion) -> ThresholdSide:
         """The passages to the threshold, which is the region's state."""
         i, start = self._model.state, self._model.reset_state
-        from_neighbour = Passage(*(region.at(value.xreplace({i: i - self._step})) for value in self._one_step))
+        from_neighbour = Passage(*(region.at(value.xreplace({i: i - self._step})) for value in self.one_step))
         has_reset_state = start is not None and region.holds(self._step * (i - start) - 1)
         return ThresholdSide(
-            from_neighbour, Passage(*map(region.at, self._from_reset)) if has_reset_state else Passage()
+            from_neighbour, Passage(*map(region.at, self.from_reset)) if has_reset_state else Passage()
         )
 
 

@@ -57,8 +57,8 @@ def prove_by_marginal_work(rules: Rules) -> ProvedStatement | FailedStep:
     try:
         for variables in VARIABLES[:-1]:
             with contextlib.suppress(OutOfVariables):
-                return _prove(rules, (variables + len(rules.parameters)) * (1 + len(rules.functions)))
-        return _prove(rules, (VARIABLES[-1] + len(rules.parameters)) * (1 + len(rules.functions)))
+                return prove_with(rules, (variables + len(rules.parameters)) * (1 + len(rules.functions)))
+        return prove_with(rules, (VARIABLES[-1] + len(rules.parameters)) * (1 + len(rules.functions)))
     except Unsupported as error:
         return FailedStep(MODEL, f"the theorem does not cover {error}", None)
     except ZeroDivisionError:
@@ -69,7 +69,8 @@ def prove_by_marginal_work(rules: Rules) -> ProvedStatement | FailedStep:
         return FailedStep(ORDER, NO_ORDER, None)
 
 
-def _prove(rules: Rules, variables: int) -> ProvedStatement | FailedStep:
+def prove_with(rules: Rules, variables: int) -> ProvedStatement | FailedStep:
+    """The proof with so many generators at most. This raises `OutOfVariables` if they are too few."""
     letters = fresh_letters(rules)
     chains = None if rules.real is None else ChainModel(rules, letters)
     shape = shape_of(rules) if chains is None else replace(shape_of(chains.rules), required=tuple(chains.bounds()))
