@@ -1,199 +1,190 @@
-"""Closed forms: quotients of polynomials whose variables are *generators*, the values of sequences at places.
+"""Closed forms: polynomials whose variables are *generators*, the values of sequences at places.
 
-A sequence is a parameter, the level itself, a function of the model, or one that the certificate defines: a root of a
-quadratic, or a solution of Y(x + 1) = ratio(x) Y(x) + forcing(x), which is a power, a product or a sum. Each sequence
-has some value at every integer. Its recurrence is applied only where the region shows that it holds.
-
-What the checker cannot work out without searching, it asks for. No answer, or *hint*, is believed until confirmed.
+A sequence is a parameter, the level itself, a function of the model, the reciprocal of a polynomial, or one that the
+certificate defines: a root of a quadratic, or a solution of Y(x + 1) = ratio(x) Y(x) + forcing(x), which is a power, a
+product or a sum. Each sequence has some value at every integer. Its recurrence is applied only where the region shows
+that it holds. Whoever makes a reciprocal must know that the polynomial is not 0 where the reciprocal is used.
 """
 
-from __future__ import annotations
-
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from .polynomials import BITS, Polynomial, Quotient, product, substitute
-from .refusal import require, whole
-from .regions import COUNTERS, INFINITY, MINUS_INFINITY, ORIGIN, Place, Region, X, read_place
+from .charts import NONZERO, POSITIVE, ZERO
+from .polynomials import BITS, MOST_VARIABLES, NOUGHT, ONE, Polynomial, number, variable
+from .refusal import Refused, require, whole
+from .regions import INFINITY, MINUS_INFINITY, ORIGIN, Place, Region, X, read_place
 
-NEGATIVE, ZERO, POSITIVE = 1, 2, 4
-"""A set of signs is a sum of these bits. So `a & b` is an intersection, and `a & ~b` is 0 if b contains a."""
-NONPOSITIVE, NONZERO, NONNEGATIVE, ANY = 3, 5, 6, 7
-MOST_GENERATORS = 400
-"""Each makes every monomial longer."""
-ONE = Quotient(1)
 LEVEL = ("level",)
-Name: TypeAlias = tuple[Any, ...]
-"""`LEVEL`, ("parameter", name), ("function", name, *its fixed arguments) or ("defined", number)."""
+Name: TypeAlias = tuple[Any, ...]  # LEVEL, or a kind and what tells it from the others of that kind
 
 
 class Recurrent(NamedTuple):
-    """The recurrence holds for first <= x <= last, and its ratio is never 0 there. A power's holds for every x.
+    """The recurrence holds for first <= x <= last, and its ratio is never 0 there. A power's holds for every x. The
+    sequence starts with `initial` at `first`, or at 0 if it is a power. If `initial` is None, it is the one solution
+    that grows more slowly than every exponential, which is an infinite sum."""
 
-    The sequence starts with `initial` at `first`, or at 0 if it is a power. If `initial` is None, it is the one
-    solution that grows more slowly than every exponential, which is an infinite sum.
-    """
-
-    ratio: Quotient
-    forcing: Quotient
+    ratio: Polynomial
+    forcing: Polynomial
     first: Place
     last: Place
     initial: int | None
 
-    @property
-    def start(self) -> Place:
-        return ORIGIN if self.first.is_infinite else self.first
 
+class ClosedForms:
+    """The generators of one check, for the model's `sizes`. `ask(question, *what it is about)` gives a hint. `roots`
+    has for each root the a, b, c and side with which it is (-b + side * sqrt(b**2 - 4 a c))/(2 a)."""
 
-class Quadratic(NamedTuple):
-    """Its root is (-b + side * sqrt(b**2 - 4 a c))/(2 a). Both a and the discriminant are positive."""
-
-    a: Polynomial
-    b: Polynomial
-    c: Polynomial
-    side: int
-
-
-class ClosedForms(ABC):
-    """The generators of one check, for the model's `sizes`. `ask(question, *what it is about)` gives a hint."""
+    prove: Callable[..., None]  # signs.py provides these two
+    prove_summable: Callable[..., None]
 
     def __init__(self, ask: Callable[..., Any], sizes: Region) -> None:
         self.ask, self.sizes = ask, sizes
         self.generators: list[tuple[Name, Place]] = []
         self.recurrences: dict[Name, Recurrent] = {}
-        self.roots: dict[Name, Quadratic] = {}
-        self._quadratics: dict[int, Quadratic] = {}
-        self._references: dict[int, int] = {}
-        self._factors: dict[Polynomial, list[tuple[Polynomial, int]]] = {}
+        self.roots: dict[Name, tuple[Polynomial, ...]] = {}
+        self.divisors: dict[int, Polynomial] = {}  # the polynomial of each reciprocal
+        self.worked_out: dict[Name, Callable[[Place, Region], Polynomial]] = {}  # the sequences of advantage.py
+        self._quadratics: dict[int, tuple[Polynomial, ...]] = {}
+        self._numbers: dict[object, int] = {}  # the variable of each generator, and of each reference in a hint
+        self._reciprocals: dict[Polynomial, Polynomial] = {}
+        self._uses: dict[Name, set[Name]] = {}  # the ingredients of each definition
 
-    @abstractmethod
-    def prove(self, value: Quotient, wanted: int, region: Region) -> None:
-        """Refuse, unless the value is shown to have one of the wanted signs in all of the region."""
-
-    @abstractmethod
-    def prove_summable(self, weight: Quotient, terms: Quotient, steps: Mapping[str, int], region: Region) -> None:
-        """Refuse, unless |weight| stays below a number less than 1, and the terms grow slowly along the steps."""
+    def ask_on(self, region: Region, counters: str, question: str, *about: object) -> Any:
+        """The hint for a region. The certificate may instead ask for the region to be cut, along some counters."""
+        hint = self.ask(question, region, *about)
+        for cut in hint["cuts"] if isinstance(hint, dict) else ():
+            region.decide(*(read_place(end, counters) for end in cut))
+        return hint
 
     def variable(self, name: Name, place: Place = ORIGIN) -> int:
         generator = name, ORIGIN if name[0] == "parameter" or name in self.roots else place
-        if generator not in self.generators:
-            require(len(self.generators) < MOST_GENERATORS, "it has too many generators")
-            if name in self.roots:
-                self._quadratics[len(self.generators)] = self.roots[name]
-            elif self.is_power(name) and self.is_zero(self.recurrences[name].ratio + ONE):  # (-1)**x has the square 1
-                self._quadratics[len(self.generators)] = Quadratic(ONE.top, Polynomial({}), -ONE.top, 0)
+        if generator not in self._numbers:
+            v = self._numbers[generator] = whole(len(self.generators), 0, MOST_VARIABLES - 1)
             self.generators.append(generator)
-        return self.generators.index(generator)
+            if name[0] == "reciprocal":
+                self.divisors[v] = name[1]
+            elif name in self.roots or (self.is_power(name) and self.recurrences[name].ratio == -ONE):
+                self._quadratics[v] = self.roots.get(name, (ONE, NOUGHT, -ONE))  # (-1)**x has the square 1
+        return self._numbers[generator]
 
-    def generator(self, name: Name, place: Place = ORIGIN) -> Quotient:
-        return Quotient(Polynomial.variable(self.variable(name, place)))
+    def generator(self, name: Name, place: Place = ORIGIN) -> Polynomial:
+        return variable(self.variable(name, place))
 
     def is_power(self, name: Name) -> bool:
         return name in self.recurrences and self.recurrences[name].first.is_infinite
 
-    def ingredients(self, value: Quotient) -> set[Name]:
-        """The sequences in a closed form, and in their definitions. It has ("size",) if a recurrence involves n."""
-        found: set[Name] = set()
-        pending = [self.generators[v][0] for v in value.variables]
-        while pending:
-            if (name := pending.pop()) not in found:
-                found.add(name)
-                parts = [*self.recurrences.get(name, ())[:2], *self.roots.get(name, ())[:3]]
-                inner = [self.generators[v] for part in parts for v in part.variables]
-                pending += [other for other, _ in inner] + [("size",) for _, place in inner if place.counter == "n"]
-        return found
+    def occurring(self, value: Polynomial) -> list[tuple[Name, Place]]:
+        """The generators of a closed form. A reciprocal is replaced by those of its polynomial."""
+        inner = (self.divisors[v].variables if v in self.divisors else [v] for v in value.variables)
+        return [self.generators[v] for variables in inner for v in variables]
 
-    def counters(self, value: Quotient) -> set[str]:
+    def ingredients(self, value: Polynomial) -> set[Name]:
+        """The sequences in a closed form, and in their definitions. It has ("size",) if a recurrence involves n."""
+        return {inner for name, _ in self.occurring(value) for inner in (name, *self._uses.get(name, ()))}
+
+    def counters(self, value: Polynomial) -> set[str]:
         """Those on which a closed form depends."""
-        own = {self.generators[v][1].counter for v in value.variables} - {""}
+        own = {place.counter for _, place in self.occurring(value)} - {""}
         return own | {"n"} if ("size",) in self.ingredients(value) else own
 
-    def level(self, place: Place) -> Quotient:
-        return Quotient(int(place.offset)) + (
-            self.generator(LEVEL, Place(place.counter)) if place.counter else ONE - ONE
-        )
+    def level(self, place: Place) -> Polynomial:
+        return number(int(place.offset)) + (self.generator(LEVEL, Place(place.counter)) if place.counter else NOUGHT)
 
-    def term(self, name: Name, place: Place, region: Region) -> Quotient:
+    def term(self, name: Name, place: Place, region: Region) -> Polynomial:
         """A sequence at a place. Where its recurrence holds, it is written in one generator for each counter."""
+        if name in self.worked_out and not region.smaller:
+            return self.worked_out[name](place, region)
         if name not in self.recurrences:
             return self.level(place) if name == LEVEL else self.generator(name, place)
-        ratio, forcing, first, last, initial = own = self.recurrences[name]
-        here = own.start if not place.counter else last + 1 if place.counter == last.counter else Place(place.counter)
-        value = Quotient(initial) if here == own.start and initial is not None else self.generator(name, here)
+        ratio, forcing, first, last, initial = self.recurrences[name]
+        start = ORIGIN if first.is_infinite else first
+        here = start if not place.counter else last + 1 if place.counter == last.counter else Place(place.counter)
+        value = number(initial) if here == start and initial is not None else self.generator(name, here)
         low, high = sorted((here, place), key=lambda end: end.offset)
-        whole(high.offset - low.offset)
         is_other_size = region.smaller and "n" in self.counters(ratio) | self.counters(forcing)
         if here != place and (is_other_size or not region.implies(first, low, high - 1, last)):
             return self.generator(name, place)
-        while here != place:
-            lower = here if here.offset < place.offset else here - 1
+        for step in range(whole(high.offset - low.offset)):
+            lower = low + step if here == low else high - 1 - step
             a, b = (self.moved(part, {"x": lower}, region) for part in (ratio, forcing))
-            here, value = (here + 1, a * value + b) if lower == here else (lower, (value - b) * self.inverse(a))
+            value = a * value + b if here == low else (value - b) * self.raised(a, -1)
         return value
 
-    def moved(self, value: Quotient, places: Mapping[str, Place], region: Region) -> Quotient:
+    def moved(self, value: Polynomial, places: Mapping[str, Place], region: Region) -> Polynomial:
         """With places put for some counters, all at once. The value must be defined at those places."""
-        images = {}
-        for variable in value.variables:
-            name, place = self.generators[variable]
-            if (new := places.get(place.counter, Place(place.counter))) != Place(place.counter):
-                images[variable] = self.term(name, new + place.offset, region)
-        return self.substituted(value, images) if images else value
+        moves = ((name, old, old.moved(places)) for name, old in dict.fromkeys(self.occurring(value)))
+        images = {self.variable(name, old): self.term(name, new, region) for name, old, new in moves if new != old}
+        return self.substituted(value, images)
 
-    def substituted(self, value: Quotient, images: Mapping[int, Quotient]) -> Quotient:
-        result = substitute(value.top, images) * Quotient(1, value.scale)
-        for factor, exponent in value.below.items():
-            is_changed = any(v in images for v in factor.variables)
-            result *= (
-                self.raised(substitute(factor, images), -exponent) if is_changed else product([(factor, -exponent)])
-            )
-        return result
+    def substituted(self, value: Polynomial, images: Mapping[int, Polynomial]) -> Polynomial:
+        """With some generators replaced, in the reciprocals too."""
+        changed = (v for v in value.variables if v in self.divisors and images.keys() & self.divisors[v].variables)
+        inverses = {v: self.raised(self.substituted(self.divisors[v], images), -1) for v in changed}
+        return value.substituted({**images, **inverses}, lambda part: part)
 
-    def on(self, value: Quotient, region: Region) -> Quotient:
+    def on(self, value: Polynomial, region: Region) -> Polynomial:
         """Without the counters that the region ties to earlier ones. A recurrence may bring n in once more."""
-        places = {counter: region.canonical(Place(counter)) for counter in COUNTERS}
-        return self.moved(self.moved(value, places, region), places, region)
+        places = {c: own for c in ("n", *self.counters(value)) if (own := region.canonical(Place(c))) != Place(c)}
+        return self.moved(self.moved(value, places, region), places, region) if places else value
 
-    def is_zero(self, value: Quotient) -> bool:
-        """True proves that it is 0. The squares of roots are removed with their equations, the latest first."""
-        poly = value.top
-        for variable, (a, b, c, _) in reversed(self._quadratics.items()):
-            parts = poly.coefficients(variable)
-            while len(parts) > 2:
-                highest = parts.pop()
-                parts = [part * a for part in parts]
-                parts[-1], parts[-2] = parts[-1] - highest * b, parts[-2] - highest * c
-            poly = parts[0] + parts[1] * Polynomial.variable(variable) if len(parts) == 2 else parts[0]
+    def fraction(self, value: Polynomial) -> tuple[Polynomial, list[tuple[Polynomial, int]]]:
+        """A numerator with no reciprocal in it, and the factors of the denominator with their exponents."""
+        below = []
+        for v in (v for v in value.variables if v in self.divisors):
+            below.append((self.divisors[v], len(value.coefficients(v)) - 1))
+            value = value.cleared(v, ONE, self.divisors[v])
+        return value, below
+
+    def is_zero(self, value: Polynomial) -> bool:
+        """True proves it 0 wherever no divisor is. Squares of roots go by their equations, the latest first."""
+        poly, _ = self.fraction(value)
+        for v, (a, b, c, *_) in reversed(self._quadratics.items()):
+            while v in poly.variables and len(parts := poly.coefficients(v)) > 2:
+                poly = poly * a - parts[-1] * ((z := variable(v)) ** (len(parts) - 3) * (a * z * z + b * z + c))
         return not poly.terms
 
-    def require_zero(self, value: Quotient, region: Region, reason: str) -> None:
-        require(self.is_zero(self.on(value, region)), reason)
+    def require_zero(self, value: Polynomial, region: Region, reason: str) -> None:
+        if not self.is_zero(value := self.on(value, region)):
+            raise Refused(reason, value, ZERO, region)
 
-    def factors(self, poly: Polynomial) -> list[tuple[Polynomial, int]]:
-        """Polynomials with positive exponents whose product this is."""
-        if poly.variables and poly not in self._factors:
-            found = self.read_factors(self.ask("factorisation", poly))
-            require(all(power > 0 for _, power in found) and product(found).top == poly, "a factorisation is wrong")
-            self._factors[poly] = found
-        return self._factors.get(poly, [(poly, 1)])
+    def product(self, factors: Iterable[tuple[Polynomial, int]]) -> Polynomial:
+        """That of powers of polynomials with integer coefficients. An exponent may be negative."""
+        result = ONE
+        for factor, exponent in sorted(factors, key=lambda pair: len(pair[0].terms)):
+            if exponent < 0:
+                content, part = factor.primitive()
+                require(content, "it divides by 0")
+                factor = Polynomial({0: content // abs(content)}, abs(content))
+                factor *= self.generator(("reciprocal", part)) if part.variables else ONE
+            result *= factor ** abs(exponent)
+        return result
 
-    def inverse(self, value: Quotient) -> Quotient:
-        """The caller must know that the value is not 0."""
-        return Quotient(value.bottom) * product((factor, -power) for factor, power in self.factors(value.top))
+    def raised(self, value: Polynomial, exponent: int) -> Polynomial:
+        """The denominator of a negative power is kept in factors, which the certificate gives."""
+        if whole(exponent) < 0 and value not in self._reciprocals:
+            top, below = self.fraction(value)
+            content, part = top.primitive()
+            factors = self.read_factors(self.ask("factorisation", part)) if part.variables else [(part, 1)]
+            require(all(k > 0 for _, k in factors) and self.product(factors) == part, "a factorisation is wrong")
+            numbers = (number(top.scale), 1), (number(content), -1)
+            self._reciprocals[value] = self.product([*below, *numbers, *((f, -k) for f, k in factors)])
+        return (value if exponent >= 0 else self._reciprocals[value]) ** abs(exponent)
 
-    def raised(self, value: Quotient, exponent: int) -> Quotient:
-        return math.prod([value if exponent >= 0 else self.inverse(value)] * abs(whole(exponent)), start=ONE)
-
-    def power(self, base: Quotient, place: Place, region: Region) -> Quotient:
+    def power(self, base: Polynomial, place: Place, region: Region) -> Polynomial:
         """base**place. The hint for base**x is right if it is 1 at 0, and each step multiplies it by the base."""
         require(not self.counters(base), "the base of a power varies")
-        self.prove(base, NONZERO, self.sizes)
         found = self.hinted(self.ask("power", base), self.sizes, "x")
         self.require_zero(self.moved(found, {"x": ORIGIN}, self.sizes) - ONE, self.sizes, "a power is wrong")
         self.require_zero(self.moved(found, {"x": X + 1}, self.sizes) - base * found, self.sizes, "a power is wrong")
+        self.prove(base, NONZERO, self.sizes)
         return self.moved(found, {"x": place}, region)
+
+    def levels(self, first: Place, last: Place) -> Region:
+        """The region in which x runs through an interval."""
+        if (region := self.sizes.within(X, first, last)) is None:
+            raise Refused("an interval of levels is empty")
+        return region
 
     def read_polynomial(self, hint: Any) -> Polynomial:
         """Each term is a coefficient, and then a reference and an exponent for each of its generators."""
@@ -204,58 +195,50 @@ class ClosedForms(ABC):
         return Polynomial(terms)
 
     def read_factors(self, hint: Any) -> list[tuple[Polynomial, int]]:
-        return [(self.read_polynomial(poly), whole(exponent)) for poly, exponent in hint]
+        return [(self.read_polynomial(poly), whole(exponent)) for poly, exponent, *_ in hint]
 
-    def hinted(self, hint: Any, region: Region, counters: str = "nkx") -> Quotient:
-        """A closed form in some counters, which is proved to be defined in all of the region."""
-        value = product(self.read_factors(hint))
+    def hinted(self, hint: Any, region: Region, counters: str = "nkx", generic: bool = False) -> Polynomial:
+        """A closed form in some counters, which is proved to be defined in all of the region. If it is `generic`, it
+        may divide by a polynomial in the parameters alone, as the sum (1 - r**x)/(1 - r) does. It must stand for a
+        quantity that is continuous in them, so that an identity holds where the divisor is 0 too."""
+        value = self.product(factors := self.read_factors(hint))
         require(self.counters(value) <= set(counters), "a formula has a counter that it may not use")
-        for factor in value.below:
-            self.prove(Quotient(factor), NONZERO, region)
+        for factor, exponent in factors:
+            if exponent < 0 and not (generic and all(name[0] == "parameter" for name, _ in self.occurring(factor))):
+                self.prove(factor, NONZERO, region)
         return value
 
     def _referred(self, reference: Any) -> int:
-        if whole(reference) not in self._references:
-            name, place = self.ask("generator", reference)
-            name, place = tuple(name), read_place(place)
-            require(name[0] in ("parameter", "function", "defined") or name == LEVEL, "a generator is of no known kind")
-            require(name != LEVEL or (place.counter and not place.offset), "a generator is of no known kind")
-            if name[0] == "defined" and name not in self.recurrences and name not in self.roots:
+        if whole(reference) not in self._numbers:
+            name, place = tuple((hint := self.ask("generator", reference))[0]), read_place(hint[1])
+            is_level = name == LEVEL and place.counter and not place.offset
+            require(is_level or name[0] in ("parameter", "function", "defined"), "a generator is of no known kind")
+            if name[0] == "defined" and name not in self._uses:
                 self._define(name, *self.ask("definition", name))
-            self._references[reference] = self.variable(name, place)
-        return self._references[reference]
+            self._numbers[reference] = self.variable(name, place)
+        return self._numbers[reference]
 
-    def _define(self, name: Name, kind: str, *parts: Any) -> None:
+    def _define(self, name: Name, kind: str, *hints: Any) -> None:
         """A definition may use only sequences whose own definitions are complete."""
-        own: Quadratic | Recurrent
         if kind == "root":
-            a, b, c = map(self.read_polynomial, parts[:3])
-            own = Quadratic(a, b, c, 1 if parts[3] == 1 else -1)
-            require(not any(self.counters(Quotient(part)) for part in (a, b, c)), "a quadratic varies")
-            self.prove(Quotient(a), POSITIVE, self.sizes)
-            self.prove(Quotient(b * b - Polynomial.number(4) * a * c), POSITIVE, self.sizes)
+            a, b, c = parts = [self.read_polynomial(hint) for hint in hints[:3]]
+            require(not any(map(self.counters, parts)), "a quadratic varies")
+            self.prove(a, POSITIVE, self.sizes)
+            self.prove(b * b - number(4) * a * c, POSITIVE, self.sizes)
+            self.roots[name] = a, b, c, ONE if hints[3] == 1 else -ONE
         elif kind == "power":
-            own = Recurrent(self.hinted(parts[0], self.sizes, ""), Quotient(0), MINUS_INFINITY, INFINITY, 1)
-            self.prove(own.ratio, NONZERO, self.sizes)
+            self.prove(base := self.hinted(hints[0], self.sizes, ""), NONZERO, self.sizes)
+            parts, self.recurrences[name] = [base], Recurrent(base, NOUGHT, MINUS_INFINITY, INFINITY, 1)
         else:
-            first, last = read_place(parts[2], ""), read_place(parts[3], "n", infinite=True)
+            first, last = read_place(hints[2], ""), read_place(hints[3], "n", infinite=True)
             region = self.levels(first, last)
-            ratio, forcing = (self.hinted(part, region, "nx") for part in parts[:2])
-            own = Recurrent(ratio, forcing, first, last, None if parts[4] is None else whole(parts[4]))
+            ratio, forcing = parts = [self.hinted(hint, region, "nx") for hint in hints[:2]]
             self.prove(ratio, NONZERO, region)
-            if own.initial is None:
+            if (initial := None if hints[4] is None else whole(hints[4])) is None:
                 terms = self.hinted(self.ask("quotient", forcing, ratio), region, "nx")
                 require(self.is_zero(terms * ratio - forcing), "a quotient is wrong")
-                self.prove_summable(self.inverse(ratio), terms, {"x": 1}, region)
-        require(name not in self.recurrences and name not in self.roots, "a definition is circular")
-        if isinstance(own, Quadratic):
-            self.roots[name] = own
-        else:
-            self.recurrences[name] = own
-
-    def levels(self, first: Place, last: Place) -> Region:
-        """The region in which x runs through an interval. The interval must not be empty at any of the sizes."""
-        region = self.sizes.within(X, first, last)
-        require(region and self.sizes.implies(first, last), "an interval of levels may be empty")
-        assert region is not None
-        return region
+                self.prove_summable(self.raised(ratio, -1), terms, {"x": 1}, region)
+            self.recurrences[name] = Recurrent(ratio, forcing, first, last, initial)
+        require(name not in self._uses, "a definition is circular")
+        sized = {("size",) for part in parts if "n" in self.counters(part)}
+        self._uses[name] = sized.union(*map(self.ingredients, parts))
