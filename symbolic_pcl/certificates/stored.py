@@ -7,16 +7,28 @@ from typing import Any
 
 import sympy as sp
 
+from .. import checker
 from ..checker.trees import RELATIONS
 from ..theorems.canonical import canonical
 
 ARITHMETIC = {"+": sp.Add, "*": sp.Mul, "^": sp.Pow}
 
 
-def says(certificate: str, model: Any, statement: Any) -> bool:
-    """For a certificate that the checker has accepted, so that its trees are well formed."""
+def proves(certificate: str, model: Any, statement: Any) -> bool:
+    """This raises `Refused` if the certificate does not hold.
+
+    The checker takes it for granted that what is assumed has a value. So K + 0/(i - 2) > 0 says more than K > 0, though
+    SymPy makes them the same. The proof must therefore hold with the theorem's own assumptions, as they are written.
+    """
+    checker.check(certificate)
     stored = json.loads(certificate)
-    return bool(_normal([stored["model"], stored["statement"]]) == _normal([model, statement]))
+    if _normal([stored["model"], stored["statement"]]) != _normal([model, statement]):
+        return False
+    own = stored | {
+        "model": stored["model"] | {"assumptions": model["assumptions"]},
+        "statement": stored["statement"] | {key: statement[key] for key in ("hypotheses", "growth")},
+    }
+    return own == stored or bool(checker.check(json.dumps(own)))
 
 
 def _normal(data: Any) -> Any:

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..rules.data import Rules
-from ..rules.ranges import SizedModel
+from ..sequences.assumptions import ASSUMED, Assumption
+from ..sequences.recurrences import Recurrence
 from ..sequences.terms import Unsupported, sequence_terms
-from ..signs.conditions import OPS, own_constraints
-from ..theorems.growth import BOUNDED, SLOW
+from ..signs.conditions import OPS
+from ..theorems.assumptions import list_assumptions
+from ..theorems.growth import BOUNDED
 from ..theorems.marginal_work.shape import shape_of
-from ..theorems.statement import Statement
+from ..theorems.statement import Statement, as_constraints
+from .assumptions import explicit_assumptions
 
 OPERATIONS = {sp.Add: "+", sp.Mul: "*", sp.And: "and", sp.Or: "or", sp.Not: "not"}
 
@@ -55,13 +58,22 @@ def tree(expr: sp.Basic) -> Any:
             found = ["min" if isinstance(expr, sp.Min) else "max", found, other]
         return found
     if isinstance(expr, sp.Sum | sp.Product):
-        found = tree(expr.function)
-        for limits in expr.limits:
-            found = ["sum" if isinstance(expr, sp.Sum) else "product", found, *map(tree, limits)]
-        return found
+        *inner, limits = expr.limits
+        term, limits = _in_arguments(expr.func(expr.function, *inner) if inner else expr.function, *limits)
+        return ["sum" if isinstance(expr, sp.Sum) else "product", tree(term), *map(tree, limits)]
     if isinstance(expr, sp.floor):
         return ["floor", _logarithm(expr.args[0]) or tree(expr.args[0])]
     raise Unsupported(f"a formula with {type(expr).__name__} in it")
+
+
+def _in_arguments(term: sp.Expr, j: sp.Symbol, first: sp.Expr, last: sp.Expr) -> tuple[sp.Expr, tuple[sp.Expr, ...]]:
+    """A sum over f(h + j) or f(h - j) as one over f(j), since the checker allows only one counter in an argument."""
+    arguments = {x for call in term.atoms(AppliedUndef) for x in call.args if x.has(j)}
+    forms = {x - x.as_coeff_Add()[0] for x in arguments}
+    if len(forms) != 1 or (slope := (form := forms.pop()).diff(j)) not in (1, -1):
+        return term, (j, first, last)
+    ends = [form.xreplace({j: end}) if end != sp.oo else slope * end for end in (first, last)]
+    return term.xreplace({j: slope * (j - form + slope * j)}), (j, *ends[:: int(slope)])
 
 
 def _logarithm(expr: sp.Expr) -> Any:
@@ -77,27 +89,20 @@ def _logarithm(expr: sp.Expr) -> Any:
 def model_tree(rules: Rules) -> dict[str, Any]:
     if len(rules.sizes) > 1:
         raise Unsupported("a model with several sizes")
-    level, followed = rules.real or shape_of(rules).level, SizedModel(rules, {}, {}).followed
-
-    def component(name: str, argument: int) -> str:
-        symbols = [rules.symbols[number] for number in followed(name, argument)]
-        return str((level if level in symbols else symbols[0]).name)
-
+    if rules.real_component is not None and not rules.real_component.is_bounded:
+        raise Unsupported("a real state whose range is unbounded")
+    varying = {} if rules.real else shape_of(rules).varying_arguments()
     terms = sequence_terms(*rules.entries(), *(expr for expr, _ in rules.assumed))
-    assumed = (*rules.assumed, *own_constraints(rules.parameters))
     return {
         "state": [
             [x.name, None if low == -sp.oo else tree(low), None if high is None else tree(high)]
             for x, low, high in rules.components
         ],
-        "level": level.name,
+        "level": (rules.real or shape_of(rules).level).name,
         "real": rules.real is not None,
         "size": rules.sizes[0].name if rules.sizes else None,
         "parameters": [symbol.name for symbol in rules.parameters],
-        "functions": {
-            term.name: [component(term.name, number) for number in range(len(term.args))]
-            for term in sorted(terms, key=sp.default_sort_key)
-        },
+        "functions": {name: varying.get(name, 0) for name in sorted(term.name for term in terms)},
         "continuous": rules.continuous,
         "discount": tree(rules.discount),
         "actions": [
@@ -108,45 +113,36 @@ def model_tree(rules: Rules) -> dict[str, Any]:
             }
             for moves, cost, work in zip(rules.moves, rules.costs, rules.work, strict=True)
         ],
-        "assumptions": [[OPS[signs], tree(expr), 0] for expr, signs in assumed],
+        "assumptions": _relations(rules, list_assumptions(rules)),
     }
+
+
+def _relations(rules: Rules, assumptions: Iterable[Assumption]) -> list[Any]:
+    pairs = explicit_assumptions(rules, assumptions)
+    return [[[OPS[signs], tree(expr), 0], tree(condition)] for (expr, signs), condition in pairs]
+
+
+def recurrence_tree(rule: Recurrence) -> list[Any]:
+    return [rule.name, tree(rule.formula), None if rule.start.is_infinite else tree(rule.start), rule.step]
 
 
 def theorem_tree(statement: Statement, rules: Rules) -> dict[str, Any]:
-    if statement.recurrences:
-        raise Unsupported("an index that is given by recurrences")
+    hypotheses = (Assumption(*constraint, ASSUMED) for constraint in as_constraints(statement.hypotheses))
     return {
-        "hypotheses": list(map(tree, statement.hypotheses)),
-        **_growth(statement),
-        "where": _scope(statement.covered, rules),
+        "hypotheses": _relations(rules, hypotheses),
+        "growth": [[tree(expr), kind == BOUNDED] for kind, expr in statement.growth],
+        "recurrences": list(map(recurrence_tree, statement.recurrences)),
+        "where": scope_tree(statement.covered, rules),
         "indexed": tree(statement.indexed),
         "index": [[tree(statement.index), True]],
         "scaled": [] if statement.scaled is None else [[tree(statement.scaled), True]],
+        "poles": False,
     }
 
 
-def claim_tree(
-    statement: Statement, rules: Rules, rows: Sequence[tuple[sp.Expr | None, sp.Basic]], only: sp.Basic, scaled: bool
-) -> dict[str, Any]:
-    """A claim about the states that satisfy `only`. It shares the theorem's conditions on growth."""
-    claimed = [[None if formula is None else tree(formula), tree(condition)] for formula, condition in rows]
-    return {
-        "hypotheses": [],
-        **_growth(statement),
-        "where": _scope(sp.And(only, statement.covered), rules),
-        "indexed": None,
-        "index": [] if scaled else claimed,
-        "scaled": claimed if scaled else [],
-    }
-
-
-def _scope(condition: sp.Basic, rules: Rules) -> Any:
+def scope_tree(condition: sp.Basic, rules: Rules) -> Any:
     """The checker looks for the bounds on a real state with that state on the left."""
     parts = [
         tree(x.reversed if isinstance(x, sp.Rel) and x.rhs == rules.real else x) for x in sp.And.make_args(condition)
     ]
     return parts[0] if len(parts) == 1 else ["and", *parts]
-
-
-def _growth(statement: Statement) -> dict[str, Any]:
-    return {kind: [tree(expr) for own, expr in statement.growth if own == kind] for kind in (SLOW, BOUNDED)}
