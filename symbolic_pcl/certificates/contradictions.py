@@ -49,7 +49,8 @@ class ContradictionSearch:
             if step is None:
                 if end := next(filter(None, (self._by_polya(i, signs[i]) for i in pending)), None):
                     return [*found, end]
-                step = next(self._progress([0] * (len(self._conditions[0][0]) <= SHORT_GOAL), signs), None)
+                is_open = 0 in pending and len(self._conditions[0][0]) <= SHORT_GOAL
+                step = next(self._progress([0] * is_open, signs), None)
             if step is None:
                 rest = next(filter(None, (self._split(p, splits) for p in self._splitters(pending) if splits)), None)
                 return rest and [*found, rest]

@@ -1,69 +1,91 @@
 """The checker's questions about signs, answered from the prover's proofs.
 
-Most rules of `sequences/closed_forms/proofs.py` are rules of the checker too. Where the prover relied on its facts or
-on z3, the premises are collected anew from what the checker has been given, and a contradiction is sought.
+Most rules of `sequences/closed_forms/proofs.py` are rules of the checker too. `premise_hints.py` replaces the others.
 """
 
 from __future__ import annotations
 
-import contextlib
 import functools
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+import traceback
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from ..algebra.rings import Poly, Ratio, product
-from ..checker.polynomials import Polynomial, Quotient
-from ..checker.regions import Region
+from ..checker.polynomials import Polynomial
+from ..checker.refusal import Refused
+from ..checker.regions import MustCut, Region
 from ..checker.signs import SignChecker
+from ..checker.statement import RATE
 from ..sequences.closed_forms import proofs
-from ..sequences.closed_forms.facts import RangeFact
-from ..sequences.closed_forms.field import FirstOrder, Identity, Keyed, Parameter, QuadraticRoot, raised
-from ..sequences.closed_forms.induction import Effort, is_infinite_sum
-from ..sequences.closed_forms.positions import INFINITY, ORIGIN, CounterRegion, Position, X
+from ..sequences.closed_forms.facts import power_signs
+from ..sequences.closed_forms.field import FirstOrder, Keyed, QuadraticRoot, Unspecified, raised
+from ..sequences.closed_forms.induction import is_infinite_sum
+from ..sequences.closed_forms.positions import ORIGIN, CounterRegion, OrderVaries, Position, X
 from ..sequences.closed_forms.proofs import SignProof
-from ..sequences.closed_forms.signs import CHOICES, SignProver
-from ..sequences.terms import Unsupported
+from ..sequences.closed_forms.sampling import ARGUMENT
+from ..sequences.closed_forms.signs import SignProver
 from ..signs.conditions import ANY, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO, Signs, only, times
 from ..theorems.marginal_work.model import FIRST_LEVELS
-from .contradictions import ContradictionSearch
-from .translation import Translation, counter_region, number_factors, position, written_place
+from .premise_hints import PremiseHints
+from .translation import counter_region, cut_at, number_factors
 
-NO_PROOF = "a sign that is not proved in a way that the checker can follow"
-
-
-class Premise(NamedTuple):
-    """`source` tells the checker why the value has one of the signs."""
-
-    value: Ratio
-    signs: Signs
-    source: list[Any]
+ESTIMATES = {method.__name__ for method in (SignChecker.prove_order, SignChecker.prove_summable, SignChecker.hinted)}
 
 
-class SignHints(Translation):
-    prover: SignProver
+class SignHints(PremiseHints):
+    """Each method `answer_...`, here and in the subclasses, gives the hint for one of the checker's questions."""
 
-    def begin(self, forms: SignChecker, prover: SignProver) -> None:
-        """Turn to the check of another size, or of the instance."""
-        self.forms, self.prover = forms, prover
-        self._planned: dict[tuple[Keyed, CounterRegion], SignProof] = {}
-        self._of_parameters = {Keyed(poly): signs for poly, signs in prover.facts.parameters.bounds}
-        self._given = functools.cache(self.ratio)
+    _last_claim: tuple[Polynomial, Signs, Region] | None = None  # the last sign that was taken from the prover
 
-    def _proof(self, poly: Poly, region: CounterRegion, strict: bool, smaller: bool) -> SignProof:
-        """The proof that the last answer relied on. The prover's latest one may rest on that answer in turn."""
-        key = Keyed(poly), self.prover.relevant_region(poly, region)
-        found = self._planned.get(key)
-        if found is None or found.signs & NONZERO == NONZERO or (strict and found.signs & ZERO):
-            self.prover.proof(self.field.one)  # this renews the prover's allowance of steps
-            found = self.prover.of_polynomial(poly, region, Effort(strict, CHOICES, not smaller))
-        return found
+    def answer(self, question: str, *about: Any) -> Any:
+        """If the answer is not the same in all of the region that is asked about, the hint is a cut."""
+        self._last_claim = None if question == "method" else self._last_claim  # each size has its own generators
+        try:
+            return getattr(self, f"answer_{question.replace(' ', '_')}")(*about)
+        except OrderVaries as varies:
+            return cut_at(varies.high, varies.low)
+        except MustCut as cut:
+            return cut_at(*cut.failed)
+
+    def refutes(self, refusal: Refused, is_theorem: bool) -> bool:
+        """Whether the sign or the identity that the checker could not confirm is seen to be false.
+
+        The checker's own bounds on growth, and the divisors of hints, are no part of the theorem's proof. A theorem's
+        identities hold whatever the values of a policy and the earlier terms of its sequences are, so any numbers will
+        do for those. A claim may rest on a relation between the sequences. A false sign that the prover holds to be
+        proved is a fault wherever it is used.
+        """
+        if self._last_claim is not None and self._is_false(self.prover, *self._last_claim):
+            return True
+        callers = {frame.name for frame in traceback.extract_tb(refusal.__traceback__)}
+        if len(refusal.failed) != 3 or callers & ESTIMATES:
+            return False
+        value, wanted, region = refusal.failed
+        parts = value.coefficients(self.forms.variable(RATE))  # a series in the discount rate vanishes term by term
+        kinds = (kind for part in parts for kind, _ in self.field.occurring(self.ratio(part)))
+        names = (kind.name for kind in kinds if isinstance(kind, Unspecified))
+        free = {name: 1 / (ARGUMENT**2 + k) for k, name in enumerate(dict.fromkeys(names), 2) if is_theorem}
+        samples = [replace(sample, functions=free | sample.functions) for sample in self.prover.samples]
+        return any(self._is_false(SignProver(self.prover.facts, samples), part, wanted, region) for part in parts)
+
+    def _is_false(self, prover: SignProver, asked: Polynomial, wanted: Signs, bounds: Region) -> bool:
+        """At one of a prover's samples, in interval arithmetic. A sample does not bound the tail of an infinite sum."""
+        value = self.ratio(asked)
+        if any(is_infinite_sum(kind) for kind, _ in self.field.occurring(value)):
+            return False
+        if self.field.is_zero(value):
+            return not wanted & ZERO
+        return any(
+            sign and not only(sign) & wanted for _, _, sign in prover.observations(value, counter_region(bounds))
+        )
 
     def _plan(self, proof: SignProof) -> None:
         for part in (*proof.parts, *((*proof.step.weights, proof.step.rest) if proof.step else ())):
             for factor in part.parts if part.rule == proofs.FACTORS else ():
                 self._planned[Keyed(factor.value.num), factor.region] = factor
 
-    def answer_factors(self, value: Quotient, wanted: Signs, region: Region) -> Any:
+    def answer_factors(self, value: Polynomial, wanted: Signs, region: Region) -> Any:
         return self._factors(self.ratio(value), wanted, counter_region(region), region.smaller)
 
     def _factors(self, value: Ratio, wanted: Signs, region: CounterRegion, smaller: bool) -> list[Any]:
@@ -97,11 +119,24 @@ class SignHints(Translation):
         part, alike = proof.parts
         return part.value * alike.value * self.field.number(1 if part.signs == POSITIVE else -1)
 
-    def answer_sign(self, asked: Polynomial, wanted: Signs, bounds: Region) -> Any:
+    def answer_sign(self, asked: Polynomial, wanted: Signs, bounds: Region, known: Signs) -> Any:
+        """A rule, the signs that it proves, and its details. These signs and those that are `known` may be too few.
+
+        The checker then asks again.
+        """
+        if (hint := self._sign(asked, wanted, bounds, known)) is not None:
+            return hint
+        region = counter_region(bounds)
+        is_near_start = "x" in region.free and abs(first := region.least(X, ORIGIN)) < FIRST_LEVELS
+        if is_near_start and not self._is_false(self.prover, asked, wanted, bounds):
+            return ["cuts", wanted, [[["x", 0], ["", int(first) + 1]]]]  # x (x - 1) >= 0 holds only for integers
+        raise Refused("a sign is not proved")
+
+    def _sign(self, asked: Polynomial, wanted: Signs, bounds: Region, known: Signs) -> Any:
         """The prover's polynomial may be the negative of the checker's. `side` is the sign of their quotient."""
-        field, poly, region = self.field, self.poly(asked), counter_region(bounds)
-        known = self._of_parameters.get(Keyed(poly), ANY) & times(self._of_parameters.get(Keyed(-poly), ANY), NEGATIVE)
-        if not known & ~wanted:
+        field, region, poly = self.field, counter_region(bounds), self.ratio(asked).num
+        given = self._of_parameters.get(Keyed(poly), ANY) & times(self._of_parameters.get(Keyed(-poly), ANY), NEGATIVE)
+        if not given & ~wanted:
             return self._by_premises(poly, wanted, [[list(self._direct_premises(bounds))]])
         if (hint := self._of_sequence(poly, wanted, region, bounds)) is not None:
             return hint
@@ -110,50 +145,50 @@ class SignHints(Translation):
         )
         factors = field.factor(poly)[1]
         if field.is_zero(field.of(poly)) or (own is None and [power for _, power in factors] != [1]):
-            return ["factors", self._factors(field.of(poly), wanted, region, bounds.smaller)]
+            return self._by_factors(field.of(poly), wanted, bounds)
         own = factors[0][0] if own is None else own
         side = POSITIVE if own == poly else NEGATIVE
         proof = self._proof(own, region, not wanted & ZERO, bounds.smaller)
+        self._last_claim = asked, times(side, proof.signs), bounds
         while proof.rule == proofs.BOTH:
-            enough = [part for part in proof.parts if not times(side, part.signs) & ~wanted]
-            if not enough:
-                return ["both", *(times(side, part.signs) for part in proof.parts)]
-            proof = enough[0]
+            parts = sorted(proof.parts, key=lambda part: (times(side, part.signs) & known & ~wanted).bit_count())
+            if times(side, (proof := parts[0]).signs) & ~wanted:
+                wanted = times(side, proof.signs)
         if wanted == NONZERO and proof.signs in (POSITIVE, NEGATIVE) and proof.rule != proofs.POWER:
-            return ["both", times(side, proof.signs), ANY]
+            wanted = times(side, proof.signs)
         self._plan(proof)
         return self._by_rule(proof, poly, wanted, side, bounds)
 
+    def _by_factors(self, value: Ratio, wanted: Signs, bounds: Region) -> Any:
+        """If the signs of the factors do not settle it, a premise about the product itself may."""
+        factors = self._factors(value, wanted, counter_region(bounds), bounds.smaller)
+        if functools.reduce(times, (power_signs(signs, power) for _, power, signs in factors), POSITIVE) & ~wanted:
+            return self._from_premises(value.num * value.den, wanted, bounds, None)
+        return ["factors", wanted, factors]
+
     def _by_rule(self, proof: SignProof, poly: Poly, wanted: Signs, side: Signs, bounds: Region) -> Any:
         field, region, sign = self.field, counter_region(bounds), 1 if side == POSITIVE else -1
+        if times(side, proof.signs) & ~wanted:
+            return self._from_premises(poly, wanted, bounds, proof)
         if proof.rule == proofs.POWER:
-            return ["product"]
+            return ["product", wanted]
         if proof.rule in (proofs.REDUCED, proofs.ALTERNATES):
             same = proof.parts[0].value if proof.rule == proofs.REDUCED else self._alternating(proof)
-            return ["factors", self._factors(same * field.number(sign), wanted, region, bounds.smaller)]
+            return ["factors", wanted, self._factors(same * field.number(sign), wanted, region, bounds.smaller)]
         if proof.rule == proofs.SQUARING:
             root = [i for i in field.variables(poly) if isinstance(field.generators[i].kind, QuadraticRoot)][-1]
-            claimed = [times(side, part.signs) for part in proof.parts[:2]]
-            return [
-                "squaring",
-                self.written(field.ring.gens[root]),
-                [*claimed, *[*(p.signs for p in proof.parts), ANY][2:3]],
-            ]
+            claimed = [*(times(side, part.signs) for part in proof.parts[:2]), *(p.signs for p in proof.parts[2:]), ANY]
+            return ["squaring", wanted, self.written(field.ring.gens[root]), claimed[:3]]
         if proof.rule == proofs.EACH_VALUE:
-            counters = sorted(field.counters(proof.value).intersection(proof.region.free))
-            lengths = {
-                c: -region.least(ORIGIN, Position(c, 0)) - region.least(Position(c, 0), ORIGIN) for c in counters
-            }
-            return ["each value", min(counters, key=lengths.__getitem__)]
-        if proof.step is not None:
-            step = proof.step
-            faces = [
-                [a, b] for a, b, _ in proof.region.essential if step.direction.get(a, 0) > step.direction.get(b, 0)
-            ]
+            places = (Position(c, 0) for c in sorted(field.counters(proof.value).intersection(proof.region.free)))
+            ranges = ((c.counter, region.least(c, ORIGIN), -region.least(ORIGIN, c)) for c in places)
+            counter, low, high = min(ranges, key=lambda own: own[2] - own[1])
+            return ["cuts", wanted, [[[counter, 0], ["", x]] for x in range(int(low) + 1, int(high) + 1)]]
+        if (step := proof.step) is not None:
+            rises = step.direction
+            faces = [[a, b] for a, b, _ in proof.region.essential if rises.get(a, 0) > rises.get(b, 0)]
             weights = [(part.value, part.signs) for part in reversed(step.weights)]
-            return self._induction(
-                sign * step.sign, dict(step.direction), faces, step.skipped, weights, step.rest.signs
-            )
+            return self._induction(wanted, dict(rises), faces, step.skipped, weights, step.rest.signs)
         if proof.rule == proofs.INFINITE_SUM:
             scale, ratio, terms = proof.parts
             for steps in (["k"], ["x"], ["k", "x"]):
@@ -162,23 +197,19 @@ class SignHints(Translation):
                 if field.is_zero(field.on(rest, proof.region) - terms.value):
                     break
             scaled = scale.value * field.number(sign), times(side, scale.signs)
-            return self._from_infinity(steps, *scaled, h, field.one / ratio.value, terms.signs)
-        options = (self._premises(poly, region, bounds, reach, proof) for reach in (0, 1))
-        return self._by_premises(poly, wanted, options)
+            return ["summation", wanted, self._summation(steps, *scaled, h, field.one / ratio.value, terms.signs)]
+        return self._from_premises(poly, wanted, bounds, proof)
 
     def _induction(
-        self, sign: int, steps: Any, faces: Any, skipped: int, weights: Sequence[tuple[Ratio, Signs]], rest: Signs
+        self, wanted: Signs, steps: Any, faces: Any, skipped: int, weights: Sequence[tuple[Ratio, Signs]], rest: Signs
     ) -> Any:
-        def one_sided(signs: Signs) -> Signs:
-            return signs | POSITIVE
+        written = [[self.formula(weight), signs | POSITIVE] for weight, signs in weights]
+        hint = {"steps": steps, "faces": faces, "depth": skipped + len(weights), "weights": written}
+        return ["induction", wanted, {**hint, "rest": rest | POSITIVE}]
 
-        written = [[self.formula(weight), one_sided(signs)] for weight, signs in weights]
-        hint = {"sign": sign, "steps": steps, "faces": faces, "depth": skipped + len(weights), "weights": written}
-        return ["induction", {**hint, "rest": one_sided(rest)}]
-
-    def _from_infinity(self, steps: Any, scale: Ratio, signs: Signs, h: Ratio, weight: Ratio, rest: Signs) -> Any:
+    def _summation(self, steps: Any, scale: Ratio, signs: Signs, h: Ratio, weight: Ratio, rest: Signs) -> Any:
         formulas = {"scale": self.formula(scale), "quotient": self.formula(h), "weight": self.formula(weight)}
-        return ["from infinity", {"steps": steps, **formulas, "scale signs": signs, "rest": rest}]
+        return {"steps": steps, **formulas, "scale signs": signs, "rest": rest}
 
     def _of_sequence(self, poly: Poly, wanted: Signs, region: CounterRegion, bounds: Region) -> Any:
         """The sign of a sum or a product on all of its range, which the prover takes from its recurrence."""
@@ -187,7 +218,7 @@ class SignHints(Translation):
         if poly != field.ring.gens[variables[0]] or not isinstance(kind, FirstOrder):
             return None
         if kind.initial == 1:
-            return ["product"]
+            return ["product", wanted]
         start = region.least(X, kind.first)
         if (
             place != X
@@ -200,98 +231,10 @@ class SignHints(Translation):
             kind.forcing, counter_region(self.forms.sizes).within(X, kind.first, kind.last) or region
         )
         if is_infinite_sum(kind):
-            return self._from_infinity(
-                ["x"], field.one, POSITIVE, field.of(poly), field.one / kind.ratio, times(terms, NEGATIVE)
-            )
-        weights = [(field.at(kind.ratio, X - 1), POSITIVE)]
-        return self._induction(-1 if terms & NEGATIVE else 1, {"x": 1}, [["x", ""]], 0, weights, NONNEGATIVE)
-
-    def _given_facts(self, bounds: Region) -> Iterator[tuple[int, RangeFact]]:
-        for number, (value, signs, first, last) in enumerate(self.forms.given):
-            fact = RangeFact(self._given(value), signs, position(first), position(last))
-            if not bounds.smaller or "n" not in (*self.forms.counters(value), first.counter):
-                yield number, fact
-
-    def _instances(
-        self, fact: RangeFact, places: Sequence[Position], region: CounterRegion, source: Any
-    ) -> Iterator[Premise]:
-        for place in places:
-            if region.implies(fact.first, place, fact.last):
-                with contextlib.suppress(ZeroDivisionError):
-                    value = self.field.on(self.field.at(fact.value, place), region)
-                    yield Premise(value, fact.signs, source(written_place(place)))
-
-    def _bounds(self, region: CounterRegion) -> Iterator[Premise]:
-        for a, b, gap in region.essential:
-            high, low = (self.field.value(Identity(), place) for place in (Position(a, 0), Position(b, gap)))
-            yield Premise(high - low, NONNEGATIVE, ["bound", a, b])
-
-    def _direct_premises(self, bounds: Region) -> Iterator[Premise]:
-        """What the model gives at the ends of each range, where it bears on the parameters alone."""
-        field, region = self.field, counter_region(bounds)
-        yield from self._bounds(region)
-        for number, fact in self._given_facts(bounds):
-            start = next((end for end in (fact.first, fact.last) if not end.is_infinite), ORIGIN)
-            moving = field.moving("x", fact.value.num, fact.value.den)
-            places = [start + step for step in range(FIRST_LEVELS if moving else 1)]
-            yield from self._instances(fact, places, region, lambda place, number=number: ["given", number, place])
-            if fact.last == INFINITY and moving == field.variables(field.level.num) and fact.signs != NONZERO:
-                own = self.forms.given[number].value
-                top, bottom = (field.split(self.poly(poly), moving) for poly in (own.top, own.bottom))
-                yield Premise(field.of(top[max(top)] * bottom[max(bottom)]), fact.signs | ZERO, ["leading", number])
-
-    def _premises(
-        self, poly: Poly, region: CounterRegion, bounds: Region, reach: int, proof: SignProof
-    ) -> list[list[Premise]]:
-        """Those about the parameters, and those about the terms within `reach` steps of the polynomial's own."""
-        field, facts = self.field, self.prover.facts
-        first = [Premise(field.of(key.poly), signs, ["proved", signs]) for key, signs in self._of_parameters.items()]
-        own = [g for g in field.occurring(field.of(poly)) if not isinstance(g.kind, Parameter | QuadraticRoot)]
-        found = list(self._bounds(region)) if own else []
-        nature = (pair for pair in self.prover.generator_facts(poly, region) if pair[1] != ANY)
-        found += [Premise(value, signs, ["proved", signs]) for value, signs in nature]
-        for number, fact in self._given_facts(bounds):
-            if counters := field.counters(fact.value):
-                start = next((end for end in (fact.first, fact.last) if not end.is_infinite), ORIGIN)
-                places = list(facts.positions_near(fact, own, region, reach)) if "x" in counters else [start]
-                found += self._instances(fact, places, region, lambda place, number=number: ["given", number, place])
-        used = {(fact.factors, fact.signs) for fact in proof.knowledge.facts} if proof.knowledge else set()
-        for fact in facts.general:  # those that the prover has derived about its own sums and products
-            is_derived = any(isinstance(kind, FirstOrder) for kind, _ in field.occurring(fact.value))
-            if is_derived and not (bounds.smaller and "n" in field.counters(fact.value)):
-                formula, rest = self.formula(fact.value), [fact.signs, *map(written_place, fact[2:])]
-                places = list(facts.positions_near(fact, own, region, reach))
-                for premise in self._instances(fact, places, region, lambda p, f=formula, r=rest: ["lemma", f, p, *r]):
-                    factors = tuple((Keyed(factor), power) for factor, power in field.factor_ratio(premise.value)[1])
-                    found += [premise] * ((factors, fact.signs) in used)
-        return [
-            [p for p in part if p.source[0] != "proved" or p.value.num not in (poly, -poly)] for part in (first, found)
-        ]
-
-    def _by_premises(self, poly: Poly, wanted: Signs, options: Any) -> Any:
-        """Each option is some groups of premises. They are absorbed group by group, or else all together."""
-        for groups in options:
-            ranked = {
-                (Keyed(p.value.num), Keyed(p.value.den), p.signs): (p, rank)
-                for rank, group in reversed(list(enumerate(groups)))
-                for p in group
-            }
-            linked = self._linked(poly, sorted(ranked.values(), key=lambda pair: pair[1]))
-            conditions = [(poly, ANY ^ wanted), *((p.value.num * p.value.den, p.signs) for p, _ in linked)]
-            for weight in (1, 0, -1)[: 2 * len(groups) - 1]:
-                ranks = [len(groups), *(weight * rank for _, rank in linked)]
-                if steps := ContradictionSearch(self, conditions, ranks).steps():
-                    return ["premises", [[self.formula(p.value), *p.source] for p, _ in linked], steps]
-        raise Unsupported(NO_PROOF)
-
-    def _linked(self, poly: Poly, premises: Sequence[tuple[Premise, int]]) -> list[tuple[Premise, int]]:
-        """Those that share a variable with the polynomial, or with one that does. For a number, all of them."""
-        own = [set(self.field.variables(premise.value.num, premise.value.den)) for premise, _ in premises]
-        reached = set(self.field.variables(poly))
-        while more := {v for variables in own if variables & reached for v in variables} - reached:
-            reached |= more
-        return [pair for pair, variables in zip(premises, own, strict=True) if variables & reached or not reached]
-
-    def answer_contradiction(self) -> Any:
-        premises = list(self._direct_premises(self.forms.sizes))
-        return self._by_premises(self.field.ring.one, ANY ^ POSITIVE, [[premises]])[1:]
+            weight, rest = field.one / kind.ratio, times(terms, NEGATIVE)
+            return ["summation", wanted, self._summation(["x"], field.one, POSITIVE, field.of(poly), weight, rest)]
+        signs, weights = (
+            wanted & ~(POSITIVE if terms & NEGATIVE else NEGATIVE),
+            [(field.at(kind.ratio, X - 1), POSITIVE)],
+        )
+        return self._induction(signs, {"x": 1}, [["x", ""]], 0, weights, NONNEGATIVE)
