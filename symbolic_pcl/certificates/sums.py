@@ -6,23 +6,75 @@ if it is a combination of earlier ones, as the sum of (1 - p(j))/p(j) is of x an
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from ..algebra.rings import Ratio
 from ..sequences.closed_forms.field import Keyed, negated
 from ..sequences.closed_forms.first_order import FirstOrderSolver, LevelInterval
 from ..sequences.closed_forms.linear_forms import by_monomials, eliminate
 from ..sequences.closed_forms.positions import ORIGIN, CounterRegion, N, Position, X
+from ..sequences.closed_forms.signs import SignProver
+from ..sequences.terms import Unsupported
+from ..signs.conditions import NONZERO
+
+SHIFTS = (0, 1, -1, 2, -2)
+"""The distances at which a factor is compared with those of the known products."""
 
 
 class SumSolver(FirstOrderSolver):
-    """It goes on from the sequences that another solver has defined."""
+    """It goes on from the sequences that an `earlier` solver has defined.
 
-    def __init__(self, earlier: FirstOrderSolver, sizes: CounterRegion) -> None:
-        super().__init__(earlier.prover)
-        self.defined, self.solutions, self._sizes = earlier.defined, earlier.solutions, sizes
+    `widest` are intervals of levels, from the longest down. A new sequence is defined on the first on which it has a
+    meaning, so that it can serve other sums and products too.
+    """
+
+    def __init__(
+        self,
+        prover: SignProver,
+        sizes: CounterRegion,
+        earlier: FirstOrderSolver | None = None,
+        widest: Sequence[tuple[Position, Position]] = (),
+    ) -> None:
+        super().__init__(prover)
+        self.sizes, self._widest = sizes, [LevelInterval(*ends, 0, sizes) for ends in widest]
+        if earlier is not None:
+            self.defined, self.solutions = list(earlier.defined), list(earlier.solutions)
+
+    def _states_in(self, interval: LevelInterval) -> CounterRegion:
+        """An interval such as 1 to 3 is needed only at the sizes at which its levels are states."""
+        states = (interval.region.within(X, wide.first, wide.last) for wide in self._widest[:1])
+        is_fixed = not interval.last.counter and not interval.last.is_infinite
+        return next(filter(None, states if is_fixed else ()), interval.region)
+
+    def _product(self, factor: Ratio, interval: LevelInterval) -> Ratio:
+        """A product of shifted factors is the product at a shifted level. That is written with the factors between the
+        two levels, since the recurrence need not reach the shifted one."""
+        field, region = self._field, self._states_in(interval)
+        for kind, shift in itertools.product([kind for kind in self.defined if kind.initial == 1], SHIFTS):
+            if region.implies(kind.first, X, kind.last) and field.is_zero(field.at(kind.ratio, X + shift) - factor):
+                between = [field.at(kind.ratio, X + step) for step in range(min(shift, 0), max(shift, 0))]
+                if all(self.prover.shows(ratio, NONZERO, region) for ratio in between):
+                    extra = functools.reduce(Ratio.__mul__, between, field.one)
+                    return field.value(kind, X) * extra if shift >= 0 else field.value(kind, X) / extra
+        for wide, shift in itertools.product(self._widest, SHIFTS):
+            is_inside = region.implies(wide.first, X + min(shift, 0), X + max(shift, 0), wide.last)
+            if is_inside and self.prover.shows(shifted := field.at(factor, X - shift), NONZERO, wide.region):
+                return field.at(super()._define(shifted, field.zero, wide, 1), X + shift)
+        return super()._product(factor, interval)
+
+    def _define(self, ratio: Ratio, forcing: Ratio, interval: LevelInterval, initial: int | None) -> Ratio:
+        for wide in (wide for wide in self._widest if self._states_in(interval).implies(wide.first, X, wide.last)):
+            with contextlib.suppress(Unsupported, ZeroDivisionError):
+                return super()._define(ratio, forcing, wide._replace(open_end=interval.open_end), initial)
+        return super()._define(ratio, forcing, interval, initial)
+
+    def explicit(self, ratio: Ratio, forcing: Ratio, interval: LevelInterval) -> Ratio | None:
+        """A solution of Y(x + 1) = ratio Y(x) + forcing that needs no new sequence, if there is one."""
+        return self._closed(ratio, forcing, interval, False)
 
     def along(
         self, counter: str, solve: Callable[[Ratio, LevelInterval], Ratio], term: Ratio, region: CounterRegion
@@ -32,7 +84,7 @@ class SumSolver(FirstOrderSolver):
         is_sized = region.least(N, place) > -math.inf
         last = N - region.least(N, place) if is_sized else ORIGIN - region.least(ORIGIN, place)
         known = ((kind.first, kind.last) for kind in self.defined if region.implies(kind.first, place, kind.last))
-        interval = LevelInterval(*next(known, (ORIGIN + region.least(place, ORIGIN), last)), 0, self._sizes)
+        interval = LevelInterval(*next(known, (ORIGIN + region.least(place, ORIGIN), last)), 0, self.sizes)
         return self._swapped(solve(self._swapped(term, counter), interval), counter)
 
     def _swapped(self, value: Ratio, counter: str) -> Ratio:
@@ -64,7 +116,7 @@ class SumSolver(FirstOrderSolver):
     def _partial_sums(self, term: Ratio, interval: LevelInterval) -> Iterator[Ratio]:
         """The sequences whose recurrences hold in all of the interval, and some multiples of them."""
         field = self._field
-        for kind in (kind for kind in self.defined if interval.region.implies(kind.first, X, kind.last)):
+        for kind in (kind for kind in self.defined if self._states_in(interval).implies(kind.first, X, kind.last)):
             own = field.value(kind, X) / (field.one if field.counters(kind.ratio) else self.power(kind.ratio))
             yield from (own, own * field.level)
             if kind.initial is not None:
