@@ -1,5 +1,6 @@
 """What `verify` and `check` do for each kind of result."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,10 +11,11 @@ from ..arguments import Assignment, Condition, Value
 from ..bandits.derivation import Derivation
 from ..budget import computing_time, stopwatch, time_limit
 from ..cases.partition import atlas_of
-from ..certificates.writing import certify_theorem
+from ..certificates.trees import theorem_tree
+from ..certificates.writing import SECONDS, certify
 from ..display import registry
-from ..display.certified import CheckOutcome, IndependentCheck
-from ..errors import InputError, shorten
+from ..display.certified import CheckOutcome
+from ..errors import InputError, UndecidedError, shorten
 from ..limits import CLAIM_TIMEOUT
 from ..rules.bandit import RuleBandit
 from ..rules.checks import check_large_sizes
@@ -21,9 +23,9 @@ from ..signs.verdict import Verdict
 from ..theorems.findings import find
 from ..theorems.statement import FailedStep
 from ..theorems.theorem import Theorem, statement_of
+from .confirmation import confirmed
 from .finite.formula import verify_text
 from .finite.verify import verify
-from .general.certificate import certify_claim
 from .general.reading import read_general_claim
 from .general.theorem_check import check_against_arms
 from .stages import naming_timeout, verify_by_rule
@@ -58,13 +60,22 @@ def verify_on_theorem(
     rules = theorem.model.rules
     read = read_general_claim(rules, claim, assume, where, [rule.name for rule in theorem.recurrences])
     read = replace(read, scaled=scaled)
-    verdict = verify_by_rule(rules, theorem.finding, read, sizes, timeout)
-    return replace(verdict, independent_check=IndependentCheck(partial(certify_claim, rules, theorem.finding, read)))
+    with computing_time():
+        elapsed = stopwatch()
+        verdict = verify_by_rule(rules, theorem.finding, read, sizes, timeout)
+        return confirmed(verdict, theorem, read, math.inf if timeout is None else max(timeout - elapsed(), 0))
 
 
 @registry.certify.register
-def certify_for_all(theorem: Theorem) -> CheckOutcome:
-    return certify_theorem(theorem.model.rules, statement_of(theorem), theorem.independent_check.stored)
+def certify_theorem(theorem: Theorem, seconds: float = math.inf) -> CheckOutcome:
+    rules, statement = theorem.model.rules, statement_of(theorem)
+    try:
+        argument = theorem.argument
+    except UndecidedError:
+        return CheckOutcome(None, "the theorem could not be proved again as it stands")
+    with time_limit(min(seconds, SECONDS)):
+        formulas = sp.Tuple(statement.index, 0 if statement.scaled is None else statement.scaled)
+        return certify(rules, statement, argument, partial(theorem_tree, statement, rules), formulas)
 
 
 @computing_time()
@@ -82,7 +93,7 @@ def derive_and_verify(model: RuleBandit, claim: Value, assume: Condition, timeou
         started = elapsed()
         found = find(model.rules, for_theorem)
         was_cut = elapsed() - started >= for_theorem
-        theorem = Theorem(model, found if isinstance(found, FailedStep) else found.statement)
+        theorem = Theorem(model, found) if isinstance(found, FailedStep) else Theorem(model, *found[:2])
         seconds = max(min(for_claim if was_cut else timeout, timeout - elapsed()), 0)
         verdict = theorem.verify(claim, assume, timeout=seconds, scaled=scaled)
         return replace(verdict, reason=verdict.reason and naming_timeout(verdict.reason, timeout)), was_cut

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -18,6 +19,7 @@ from ..notation.reading import located, read_logic
 from ..notation.scope import Scope
 from ..notation.syntax import ClaimRow, ClaimStatement
 from ..signs.conditions import SIGNS, Constraint
+from ..theorems.statement import Statement
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,14 @@ class FormulaClaim:
             value: list[Part] = [" does not exist"] if row.formula is None else [EQUALS, row.formula]
             lines.append((*name, *value, *([] if condition == sp.true else [" if ", condition])))
         return lines
+
+
+class ClaimBasis(NamedTuple):
+    """The theorem from which a claim was proved. It has a value only in the states `where`, and off its poles."""
+
+    statement: Statement
+    where: sp.Basic
+    has_poles: bool
 
 
 def defined_names(where: Assignment | None) -> set[str]:

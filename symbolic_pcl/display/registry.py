@@ -4,6 +4,7 @@ A result's methods, such as `to_latex`, need code from higher layers, which it m
 functions, for which claims/, views/ and files/ register implementations when the package is imported.
 """
 
+import math
 from collections.abc import Mapping
 from functools import singledispatch
 from typing import Any
@@ -56,7 +57,7 @@ def verify(result: object, claim: Any, **options: Any) -> Any:
 
 
 @singledispatch
-def certify(result: object) -> Any:
+def certify(result: object, seconds: float = math.inf) -> Any:
     raise _missing(result, "certificate")
 
 

@@ -7,6 +7,8 @@ from typing import Any
 
 import sympy as sp
 
+from ..certificates.writing import is_certificate_of
+from ..display.certified import CheckOutcome
 from ..errors import InputError
 from ..notation.reading import read_logic, read_relations, read_value
 from ..notation.scope import Scope
@@ -22,7 +24,7 @@ from ..signs.verdict import Values
 from ..theorems.growth import BOUNDED, SLOW, Growth
 from ..theorems.statement import Candidate, FailedStep, FixedSize, Inequality, Statement, with_disjoint_cases
 from ..theorems.states import StateSpace
-from ..theorems.theorem import Theorem
+from ..theorems.theorem import Theorem, statement_of
 from .stored_parts import dump_symbols, load_symbols
 
 
@@ -32,7 +34,7 @@ def dump_theorem(theorem: Theorem) -> dict[str, Any]:
     if isinstance(finding, FailedStep):
         return {**data, "index": None, "undecided": _dump_failure(finding, rules)}
     check = theorem.independent_check
-    certificate = check.stored if check.outcome is None else check.outcome.certificate
+    certificate = (check.outcome and check.outcome.certificate) or check.stored
     return {**data, **_dump_statement(finding, rules), **({} if certificate is None else {"certificate": certificate})}
 
 
@@ -110,7 +112,12 @@ def load_theorem(data: Mapping[str, Any]) -> Theorem:
         raise InputError(f"no theorem covers {error}. Derive it anew.") from None
     if not isinstance(data.get("certificate", ""), str):
         raise InputError("its certificate is not text. Remove it, or derive the theorem anew.")
-    theorem.independent_check.stored = data.get("certificate")
+    check = theorem.independent_check
+    check.stored = data.get("certificate")
+    if check.stored is not None:
+        holds = is_certificate_of(check.stored, rules, statement_of(theorem))
+        unfit = CheckOutcome(None, "its stored certificate does not prove it", is_final=False)
+        check.outcome = CheckOutcome(check.stored) if holds else unfit
     return theorem
 
 

@@ -76,7 +76,7 @@ class Verdict(Shown):
         difference: That part's left side minus its right.
         reason: Why some of the domain is undecided, if it is.
         claim: The claim as it was read.
-        independent_check: What came of asking for the `certificate`. Its `sentence` says so in words.
+        independent_check: What the independent checker has made of the proof. Its `sentence` warns of an unchecked one.
         parts: For `verify`, the verdict on each state's claim.
         evidence: If a claim about a model by rule is undecided, "agrees" or "disagrees" if numbers say so, or None.
         advantage: If such a claim is refuted without a theorem, the two ends of an interval that leaves out zero. It
@@ -106,11 +106,10 @@ class Verdict(Shown):
     def certificate(self) -> str | None:
         """For a proved claim about a model by rule, JSON text that the independent checker has accepted.
 
-        It is written when it is first asked for. It is None for any other verdict, and if the checker cannot follow
-        the proof.
+        It is None for any other verdict, and if the checker cannot follow the proof.
         """
-        uncovered = CheckOutcome(None, "the checker covers only claims about a model by rule")
-        return self.independent_check.certificate(lambda: uncovered) if self.holds else None
+        check = self.independent_check
+        return check.certificate(lambda: CheckOutcome(None)) if self.holds and check.outcome is not None else None
 
     @property
     def hint(self) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -12,10 +13,11 @@ import sympy as sp
 
 from ..arguments import Assignment, Condition, Span, Value
 from ..bandits.derivation import Derivation, derive
+from ..budget import stopwatch
 from ..cases.digits import Rounded
 from ..containers import Listing
 from ..display import registry
-from ..display.certified import IndependentCheck
+from ..display.certified import FAULT, CheckOutcome, IndependentCheck
 from ..display.shown import Shown, sentence
 from ..display.tabular import Numbers
 from ..errors import InputError, UndecidedError, known_keywords, shorten
@@ -37,7 +39,7 @@ from .findings import at_fixed_sizes, find
 from .index_function import GeneralIndexFunction
 from .indices import GeneralIndices
 from .method import Argument, ProvedStatement
-from .statement import UNPROVED, Candidate, FailedStep, FixedSize, Inequality, Statement, finished_candidate
+from .statement import CHECK, UNPROVED, Candidate, FailedStep, FixedSize, Inequality, Statement, finished_candidate
 from .states import StateSpace
 
 if TYPE_CHECKING:
@@ -67,8 +69,8 @@ class Theorem(Shown):
 
     @cached_property
     def independent_check(self) -> IndependentCheck:
-        """What came of asking for the `certificate`. Its `sentence` says so in words."""
-        return IndependentCheck()
+        """What the independent checker has made of the proof. Unless it has accepted it, `sentence` says why not."""
+        return IndependentCheck(CheckOutcome(None, "it has no certificate yet", is_final=False))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Theorem):
@@ -213,8 +215,8 @@ class Theorem(Shown):
     def certificate(self) -> str | None:
         """JSON text with the model, the statement and a proof, which the independent checker has accepted.
 
-        It is written when it is first asked for. It is None if nothing is proved, or if the checker cannot follow the
-        proof, and the display then says why. docs/certificates.md says what is checked.
+        It is None if nothing is proved, or if the checker cannot follow the proof. The display then says so. A theorem
+        that was stored without one gets it now. docs/certificates.md says what is checked.
 
         >>> import json, symbolic_pcl as pcl
         >>> list(json.loads(pcl.derive(pcl.models.rules.age_with_arrivals()).certificate))
@@ -421,6 +423,11 @@ def statement_of(theorem: Theorem) -> Statement:
     return theorem.finding
 
 
+def known_argument(theorem: Theorem) -> Argument | None:
+    """The theorem's argument, unless it would have to be proved again for that."""
+    return vars(theorem)["_argument"]
+
+
 def indices_of(theorem: Theorem, scaled: bool) -> GeneralIndices:
     """The theorem's index at single states, or else its scaled index."""
     if not scaled:
@@ -458,10 +465,18 @@ def _function_on_edge(
 
 
 def derive_theorem(model: RuleBandit, timeout: float | None, progress: bool | None = False) -> Theorem:
-    """`derive` for a model by rule. Without a proof, the result says what holds at the smallest sizes."""
+    """`derive` for a model by rule. Every proof goes through the independent checker, in the time that is left.
+
+    Without a proof, the result says what holds at the smallest sizes.
+    """
     check_large_sizes(model.rules)
-    found = find(model.rules, timeout, progress)
-    if isinstance(found, FailedStep):
-        candidate = found.candidate and finished_candidate(found.candidate, StateSpace(model.rules))
-        return Theorem(model, replace(found, sizes=at_fixed_sizes(model.rules, timeout), candidate=candidate))
-    return Theorem(model, found.statement, found.argument)
+    elapsed, found = stopwatch(), find(model.rules, timeout, progress)
+    if isinstance(found, ProvedStatement):
+        theorem = Theorem(model, found.statement, found.argument)
+        outcome = registry.certify(theorem, math.inf if timeout is None else max(timeout - elapsed(), 0))
+        if not outcome.is_rejected:
+            theorem.independent_check.outcome = outcome
+            return theorem
+        found = FailedStep(CHECK, f"{outcome.reason}. {FAULT}", None)
+    candidate = found.candidate and finished_candidate(found.candidate, StateSpace(model.rules))
+    return Theorem(model, replace(found, sizes=at_fixed_sizes(model.rules, timeout), candidate=candidate))

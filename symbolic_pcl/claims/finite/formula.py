@@ -38,7 +38,7 @@ from ...signs.conditions import Clauses, Constraint
 from ...signs.domain import is_compound, read_condition
 from ...signs.verdict import Verdict, notes_of
 from ..claim_cases import UNJUDGED, ClaimCase, cases_in_force
-from ..formula_claim import FormulaClaim, with_assumptions
+from ..formula_claim import ClaimBasis, FormulaClaim, with_assumptions
 from .branch import ClaimBranch
 from .unrolled import ArmUnroller, Lacking, arguments_of, arm_scope, numbers_of
 from .verify import NothingClaimed, deciding_part, judge_state, narrowed, require_rational_point
@@ -61,6 +61,7 @@ class FormulaVerdict(Verdict):
     sizes: tuple[verdicts.Values, ...] = ()
     noun: str = "state"
     """What the keys of `parts` are: states, or for a multi-gear arm pairs (state, gear)."""
+    basis: ClaimBasis | None = field(default=None, compare=False, kw_only=True)
 
     @property
     def failing(self) -> tuple[Hashable, ...]:

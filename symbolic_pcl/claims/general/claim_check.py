@@ -1,4 +1,4 @@
-"""A second guard on a claim that the induction has proved: it is worked out in numbers, for a few instances.
+"""A proved claim that the checker cannot follow is at least worked out in numbers, for a few instances.
 
 The claim is written out term by term, and none of the induction's algebra is used. Where the states are finitely many,
 the index comes from the arm of that size, so the theorem is tried too. Agreement proves nothing, but a conflict shows
@@ -15,6 +15,7 @@ import sympy as sp
 
 from ...algebra.transcendental import is_transcendental
 from ...budget import Exhausted, at_most, checkpoint, time_limit
+from ...display.certified import FAULT
 from ...errors import InputError, NotIndexableError, UndecidedError
 from ...notation.evaluation.series import Unclosed
 from ...notation.evaluation.unroll import Unroller
@@ -41,8 +42,7 @@ MOST_STATES = 200
 SEARCH_SECONDS = 1.0
 """The time for finding instances."""
 TOTAL_SECONDS = 3.0
-"""The time for all of the guard, which every proved claim has to wait for."""
-FAULT = "That is a fault of symbolic_pcl: please report it, with the model and the claim"
+"""The time for all of the guard, which such a claim has to wait for."""
 
 
 def conflict(model: StateSpace, statement: Statement, claim: FormulaClaim) -> str | None:
@@ -56,7 +56,7 @@ def conflict(model: StateSpace, statement: Statement, claim: FormulaClaim) -> st
             for arm in arms_at(model, sized, instances):
                 if failure := next(_failures(arm, statement, claim), None):
                     setting = f"with {arm}, " if str(arm) else ""
-                    return f"the induction closes, but {setting}{failure}. {FAULT}"
+                    return f"the induction closes, but {setting}{failure}. {FAULT} and the claim"
     return None
 
 

@@ -32,9 +32,8 @@ from ...theorems.growth import TOO_FAST, outgrows
 from ...theorems.statement import LIMIT, TIME, FailedStep, Statement, as_constraints
 from ..finite.formula import FormulaVerdict, undecided
 from ..finite.verify import NothingClaimed
-from ..formula_claim import FormulaClaim
+from ..formula_claim import ClaimBasis, FormulaClaim
 from .by_sizes import domain_of, narrowed_by, verify_by_sizes
-from .claim_check import conflict
 from .claimed_states import ClaimedStates
 from .counterexamples import find_counterexample, refutation
 from .explanation import with_convention, with_difference
@@ -156,10 +155,10 @@ class _Verification:
                 return _NoProof(unjudged or "it is the index wherever the theorem's hypotheses hold")
             if doubt := unjudged or doubt_about_emptiness(model, statement.growth, proved):
                 return self.undecided(doubt)
-        if failure := conflict(model, statement, claim):
-            return self.undecided(failure)
-        remarks = _remarks(verifier, comparisons)
-        return FormulaVerdict(True, domain_of(claim, self.rules), claim=claim.formula, read=claim, remarks=remarks)
+        where, domain = _proved_states(verifier, comparisons), domain_of(claim, self.rules)
+        remarks = _remarks(verifier, where)
+        basis = ClaimBasis(statement, where if verifier.lacking else sp.true, bool(verifier.poles))
+        return FormulaVerdict(True, domain, claim=claim.formula, read=claim, remarks=remarks, basis=basis)
 
     def fallback(self, left: _NoProof) -> FormulaVerdict:
         """The least counterexample that can be found. A model that has only one size may also be proved here."""
@@ -209,14 +208,17 @@ def _sequences_used(claim: FormulaClaim, finding: Statement | FailedStep) -> tup
     )
 
 
-def _remarks(verifier: ClaimVerifier, comparisons: Sequence[ClaimComparison]) -> tuple[tuple[Part, ...], ...]:
-    """What a proved verdict says of its reach: the states that it covers, and what it leaves out."""
+def _proved_states(verifier: ClaimVerifier, comparisons: Sequence[ClaimComparison]) -> sp.Basic:
     proved = [found.region for found in comparisons if found.status == Status.PROVED]
     if len(verifier.claim.rows) == 1:
         others = [found.region for found in comparisons if found.status != Status.PROVED]
     else:
         others = verifier.uncovered(proved)
-    where = condition(proved, others, verifier.model.states)
+    return condition(proved, others, verifier.model.states)
+
+
+def _remarks(verifier: ClaimVerifier, where: sp.Basic) -> tuple[tuple[Part, ...], ...]:
+    """What a proved verdict says of its reach: the states that it covers, and what it leaves out."""
     scope = "every state and size" if verifier.model.rules.sizes else "every state"
     remarks: list[tuple[Part, ...]] = [
         (

@@ -8,20 +8,20 @@ from __future__ import annotations
 
 import contextlib
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
 from ...budget import Exhausted, at_most, time_limit
+from ...display.certified import FAULT
 from ...display.parts import EQUALS, Part
 from ...rules.data import Rules
 from ...sequences.terms import COMPARED, Unsupported, compares_sums
 from ...theorems.statement import FailedStep, Statement
 from ..finite.formula import FormulaVerdict, undecided
 from ..finite.verify import NothingClaimed
-from ..formula_claim import FormulaClaim
+from ..formula_claim import ClaimBasis, FormulaClaim
 from ..general.by_sizes import domain_of, narrowed_by
-from ..general.claim_check import FAULT
 from ..general.claimed_states import ClaimedStates
 from ..general.counterexamples import Counterexample, refutation
 from ..general.explanation import with_convention, with_difference
@@ -29,7 +29,7 @@ from ..general.induction import ClaimComparison, Status, unjudged_case
 from ..general.nonempty import NO_EXAMPLE
 from ..general.verify import NO_PROOF, SEARCH_SECONDS, countdown, theorem_for, without_theorem
 from .comparison import RealClaimVerifier
-from .samples import RegionSampler
+from .samples import RegionSampler, ValueAtPoint
 
 SEARCHED_INSTANCES = 12
 """How many instances are tried for a counterexample in each region. A false formula is seldom right at so many."""
@@ -71,12 +71,13 @@ def _verdict(rules: Rules, statement: Statement, claim: FormulaClaim) -> Formula
         return undecided(claim, domain, verifier.obstacle or NO_PROOF)
     if all(found.status == Status.NOT_CLAIMED for found in comparisons):
         raise NothingClaimed("claim: it says nothing of any state that has an index. Check its conditions.")
-    if doubt := unjudged_case(comparisons) or _doubt(sampler, comparisons):
+    if doubt := unjudged_case(comparisons) or (not any(_proved_values(sampler, comparisons)) and NO_EXAMPLE):
         return undecided(claim, domain, doubt)
     remarks = _remarks(verifier)
     if statement.covered != sp.true:
         domain = sp.And(domain, statement.covered)
-    return FormulaVerdict(True, domain, claim=claim.formula, read=claim, remarks=remarks)
+    basis = ClaimBasis(statement, sp.true, bool(verifier.poles))
+    return FormulaVerdict(True, domain, claim=claim.formula, read=claim, remarks=remarks, basis=basis)
 
 
 def _compare(model: ClaimedStates, statement: Statement, claim: FormulaClaim) -> list[ClaimComparison]:
@@ -92,16 +93,22 @@ def _search(sampler: RegionSampler, unproved: Sequence[ClaimComparison], instanc
     return None
 
 
-def _doubt(sampler: RegionSampler, comparisons: Sequence[ClaimComparison]) -> str | None:
-    """Why not to call the claim proved: it has no example, or it fails in numbers, which shows a faulty proof."""
-    has_example = False
-    for row, region, *_ in (found for found in comparisons if found.status == Status.PROVED):
-        for value in sampler.values(row, region, CHECKED_INSTANCES):
-            has_example = True
+def _proved_values(sampler: RegionSampler, comparisons: Sequence[ClaimComparison]) -> Iterator[ValueAtPoint]:
+    """The claim and the index in numbers, at some points of the regions where they are proved equal."""
+    proved = (found for found in comparisons if found.status == Status.PROVED)
+    return (value for row, region, *_ in proved for value in sampler.values(row, region, CHECKED_INSTANCES))
+
+
+def conflict_at_real_state(rules: Rules, statement: Statement, claim: FormulaClaim) -> str | None:
+    """Where a proved claim is seen to fail in numbers, as a reason to leave it undecided. It shows a faulty proof."""
+    verifier = RealClaimVerifier(ClaimedStates(narrowed_by(claim, rules)), statement, claim)
+    verifier.is_thorough = True
+    with time_limit(SEARCH_SECONDS), contextlib.suppress(Exhausted, Unsupported):
+        for value in _proved_values(RegionSampler(verifier, statement, claim.only), verifier.comparisons()):
             if value.counterexample:
                 point = ", ".join(f"{x} = {number}" for x, number in {**value.place, **value.instance.values}.items())
-                return f"the proof closes, but at {point} the claim differs from the index. {FAULT}"
-    return None if has_example else NO_EXAMPLE
+                return f"the proof closes, but at {point} the claim differs from the index. {FAULT} and the claim"
+    return None
 
 
 def _remarks(verifier: RealClaimVerifier) -> tuple[tuple[Part, ...], ...]:
