@@ -103,6 +103,8 @@ def _add_model_options(command: CommandParser, formats: list[str]) -> None:
     add("model", type=Path, help="a TOML or JSON model file")
     add("--format", choices=formats, help="the form of the output (default: by the suffix of -o, else text)")
     add("--fragment", action="store_true", help="write LaTeX to paste into a paper, instead of a whole document")
+    add("--proof", action="store_true", help="with --fragment, write all that the document holds, for an appendix")
+    add("--general-proof", action="store_true", help="in LaTeX, append the proof of the general theorem that is used")
     _add_repeated(command, "--rename", "OLD=NEW", "rename a symbol in LaTeX, as in beta=delta or index=W")
     add("--digits", type=int, metavar="N", help="round numbers and coefficients to N significant digits")
     _add_repeated(command, "--where", "NAME=FORMULA", "abbreviate a formula in the output, as in rho=lambda/mu")

@@ -75,6 +75,7 @@ def _derive_or_verify(arguments: Namespace) -> tuple[str, int]:
     if arguments.certificate:
         code = save_certificate(result, arguments.certificate) or code
     if output_format == "latex":
+        options |= {"proof": arguments.proof, "general_proof": arguments.general_proof}
         return result.to_latex(document=not arguments.fragment, names=read_pairs(arguments.rename), **options), code
     return registry.json(result) if output_format == "json" else result.to_text(**options), code
 
@@ -86,4 +87,6 @@ def _output_format(arguments: Namespace) -> str:
         raise InputError("a verdict has no JSON form. Use --format text or latex.")
     if (arguments.fragment or arguments.rename) and output_format != "latex":
         raise InputError("--fragment and --rename are for LaTeX. Add --format latex.")
+    if (arguments.proof or arguments.general_proof) and output_format != "latex":
+        raise InputError("--proof and --general-proof are for LaTeX. Add --format latex.")
     return output_format

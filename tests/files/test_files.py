@@ -227,6 +227,16 @@ def test_derive(run):
     assert run("derive", SECTION6, "--timeout", "0")[0] == 3
 
 
+def test_the_flags_for_a_proof_in_latex(run, tmp_path):
+    model = str(tmp_path / "model.toml")
+    assert run("example", "age_of_information", "--rule", "-o", model)[0] == 0
+    latex = ("derive", model, "--format", "latex", "--fragment")
+    statement, proof, whole = (run(*latex, *more)[1] for more in ([], ["--proof"], ["--proof", "--general-proof"]))
+    assert [text.count(r"\begin{proof}") > 0 for text in (statement, proof)] == [False, True]
+    assert whole.count(r"\begin{proof}") > proof.count(r"\begin{proof}") and "documentclass" not in whole
+    assert "--format latex" in run("derive", model, "--general-proof")[2]
+
+
 def test_verify_exit_codes(run, save):
     wrong = save(TOML.replace("'-", "'"))
     assert run("verify", SECTION6)[0] == 0
