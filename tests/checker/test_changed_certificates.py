@@ -62,7 +62,7 @@ def without_assumptions(model):
 
 
 def with_contradiction(model):
-    model["assumptions"].append(["<", ["^", model["parameters"][0], 2], 0])
+    model["assumptions"].append([["<", ["^", model["parameters"][0], 2], 0], True])
 
 
 def with_other_cost(model):
@@ -85,9 +85,9 @@ def with_other_time(model):
 @pytest.mark.parametrize(
     ("name", "change"),
     [
-        *((name, without_assumptions) for name in ("functions", "scaled", "powers")),
+        *((name, without_assumptions) for name in ("functions", "scaled", "powers", "sums", "constant")),
         *((name, with_contradiction) for name in ("phases", "size")),
-        *((name, with_other_cost) for name in ("phases", "size")),
+        *((name, with_other_cost) for name in ("phases", "size", "infinite recurrences", "constant")),
         *(("root", change) for change in (with_more_work, with_actions_exchanged, with_other_time)),
     ],
 )
@@ -112,18 +112,41 @@ def numbers_in(data):
             yield from numbers_in(value)
 
 
-@pytest.mark.parametrize("name", ["phases", "functions", "scaled", "powers"])
+def identified(proof):
+    """The hints that are closed forms which an identity must confirm."""
+    for question, hint in proof:
+        if question in ("ratio", "factorisation", "power"):
+            yield hint
+        elif question in ("values", "row") and isinstance(hint, list):
+            yield from (formula for pair in hint for formula in pair or ())
+        elif question.startswith("passage") and isinstance(hint, list):
+            yield from hint
+
+
+@pytest.mark.parametrize("name", ["phases", "functions", "scaled", "powers", "sums", "root", "recurrences"])
 def test_a_changed_number_in_a_proof_is_refused_if_anything_rests_on_it(name):
-    """These hints are closed forms that an identity must confirm, so no coefficient of theirs can be changed."""
     draw, data = random.Random(name), json.loads(certificate(name))
-    formulas = [hint for question, hint in data["proof"] if question in ("ratio", "factorisation", "power")]
-    policies = (hint["values"] for question, hint in data["proof"] if question == "policy" and isinstance(hint, dict))
-    formulas += [total for values in policies for _, phases in values for pair in phases for total in pair]
-    terms = [term for formula in formulas if all(poly for poly, _ in formula) for poly, _ in formula for term in poly]
+    terms = [term for formula in identified(data["proof"]) for poly, _ in formula for term in poly]
     for term in draw.choices(terms, k=CHANGES):
         term[0] += 1
         assert not holds(data)
         term[0] -= 1
+
+
+@pytest.mark.parametrize("name", ["recurrences", "infinite recurrences"])
+def test_a_changed_recurrence_is_refused(name):
+    data = json.loads(certificate(name))
+    rule, level = data["statement"]["recurrences"][-1], data["model"]["level"]
+    sequence, formula, start, step = rule
+    for other in (
+        [sequence, ["+", formula, 1], start, step],
+        [sequence, ["call", sequence, level], start, step],
+        [sequence, ["*", formula, ["+", level, -7], ["^", ["+", level, -7], -1]], start, step],
+        [sequence, formula, 5, step],
+        [sequence, formula, start, -step],
+    ):
+        rule[:] = other
+        assert not holds(data)
 
 
 def test_any_changed_proof_gets_an_answer_and_proves_nothing_false():

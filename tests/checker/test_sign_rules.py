@@ -6,13 +6,13 @@ import random
 import pytest
 
 from symbolic_pcl.checker import Refused
-from symbolic_pcl.checker.charts import SignConditions, sign_of
-from symbolic_pcl.checker.forms import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, ONE, POSITIVE, Recurrent
-from symbolic_pcl.checker.polynomials import Polynomial, Quotient, exponent_of
-from symbolic_pcl.checker.regions import EVERYWHERE, INFINITY, MINUS_INFINITY, ORIGIN, K, N, X
-from symbolic_pcl.checker.signs import Given, SignChecker
+from symbolic_pcl.checker.charts import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, SignConditions, sign_of
+from symbolic_pcl.checker.forms import Recurrent
+from symbolic_pcl.checker.polynomials import NOUGHT, ONE, exponent_of, number, variable
+from symbolic_pcl.checker.regions import INFINITY, MINUS_INFINITY, ORIGIN, K, N, Region, X
+from symbolic_pcl.checker.signs import SLOW, SignChecker
 
-number = Polynomial.number
+EVERYWHERE = Region()
 GENERATORS = [[["level"], ["x", 0]], [["level"], ["n", 0]], [["parameter", "p"], ["", 0]]]
 
 
@@ -21,9 +21,9 @@ def forms_with(*hints, sizes=EVERYWHERE):
     return SignChecker(lambda question, *about: GENERATORS[about[0]] if question == "generator" else next(left), sizes)
 
 
-def induction(**changes):
-    hint = {"sign": 1, "steps": {"x": 1}, "faces": [["x", ""]], "depth": 1, "weights": [[[], POSITIVE]]}
-    return ["induction", {**hint, "rest": NONNEGATIVE, **changes}]
+def induction(signs=POSITIVE, **changes):
+    hint = {"steps": {"x": 1}, "faces": [["x", ""]], "depth": 1, "weights": [[[], POSITIVE]]}
+    return ["induction", signs, {**hint, "rest": NONNEGATIVE, **changes}]
 
 
 FROM_ZERO = EVERYWHERE.within(X, ORIGIN, INFINITY)
@@ -38,7 +38,15 @@ def test_an_induction_proves_what_is_true():
 
 @pytest.mark.parametrize(
     "changes",
-    [{}, {"depth": 0}, {"faces": []}, {"steps": {"x": 0}}, {"steps": {"x": -1}}, {"faces": [["x", "k"]]}, {"sign": -1}],
+    [
+        {},
+        {"depth": 0},
+        {"faces": []},
+        {"steps": {"x": 0}},
+        {"steps": {"x": -1}},
+        {"faces": [["x", "k"]]},
+        {"signs": NEGATIVE},
+    ],
 )
 def test_an_induction_needs_its_first_value(changes):
     forms = forms_with(induction(**changes))
@@ -48,20 +56,20 @@ def test_an_induction_needs_its_first_value(changes):
 
 @pytest.mark.parametrize("rest", [NONNEGATIVE, NEGATIVE, ANY])
 def test_an_induction_needs_its_step(rest):
-    forms = forms_with(induction(rest=rest))
+    forms = forms_with(induction(NONNEGATIVE, rest=rest))
     with pytest.raises(Refused):
-        forms.prove(Quotient(5) - forms.level(X), NONNEGATIVE, FROM_ZERO)
+        forms.prove(number(5) - forms.level(X), NONNEGATIVE, FROM_ZERO)
 
 
 def test_a_premise_holds_only_in_its_range():
     """It is given that p - x > 0 for x from 0 to 3."""
 
     def prove_above(level):
-        premise = [[[[[1, 2, 1], [-level]], 1]], "given", 0, ["", level]]
-        forms = forms_with(["premises", [premise], [["contradiction", 0, 0, 0]]])
+        premise = [[[[[1, 2, 1], [-level]], 1]], "given", ["", level], 0]
+        forms = forms_with(["premises", NEGATIVE, [premise], [["contradiction", 0, 0, 0]]])  # of level - p
         p = forms.generator(("parameter", "p"))
-        forms.given.append(Given(p - forms.level(X), POSITIVE, ORIGIN, ORIGIN + 3))
-        forms.prove(p - Quotient(level), POSITIVE, EVERYWHERE)
+        forms.given.append((p - forms.level(X), POSITIVE, forms.levels(ORIGIN, ORIGIN + 3)))
+        forms.prove(p - number(level), POSITIVE, EVERYWHERE)
 
     prove_above(3)
     with pytest.raises(Refused, match="outside its range"):
@@ -70,30 +78,41 @@ def test_a_premise_holds_only_in_its_range():
 
 def test_an_induction_on_the_size_may_not_use_what_is_given_of_the_size():
     """From p n > 1 it does not follow that p > 1, as it would if that held at the size 1 too."""
-    premise = [[[[[1, 2, 1], [-1]], 1]], "given", 0, ["", 0]]
-    hints = induction(steps={"n": 1}, faces=[["n", ""]]), ["premises", [premise], [["contradiction", 0, 0, 0]]]
+    premise = [[[[[1, 2, 1], [-1]], 1]], "given", ["", 0], 0]
+    hints = (
+        induction(steps={"n": 1}, faces=[["n", ""]]),
+        ["premises", POSITIVE, [premise], [["contradiction", 0, 0, 0]]],
+    )
     forms = forms_with(*hints, sizes=EVERYWHERE.where(N, ORIGIN + 1))
     p, term = forms.generator(("parameter", "p")), forms.generator(("function", "f"))
-    forms.given.append(Given(p * forms.level(N) - ONE, POSITIVE, ORIGIN, ORIGIN))
+    forms.given.append((p * forms.level(N) - ONE, POSITIVE, forms.sizes))
     with pytest.raises(Refused, match="needs the size"):
         forms.prove(p * term * term - ONE, POSITIVE, forms.sizes)
 
 
 def test_a_sum_grows_as_fast_as_its_terms():
-    forms, power, total = forms_with(), ("defined", 0), ("defined", 1)
-    forms.recurrences[power] = Recurrent(Quotient(2), Quotient(0), MINUS_INFINITY, INFINITY, 1)
+    forms, power, total = forms_with(None, None, None), ("defined", 0), ("defined", 1)
+    forms.recurrences[power] = Recurrent(number(2), NOUGHT, MINUS_INFINITY, INFINITY, 1)
     forms.recurrences[total] = Recurrent(ONE, forms.generator(power, X), ORIGIN, INFINITY, 0)
-    value = forms.generator(total, X) * Quotient(1, 1, {forms.generator(power, X).top: 1})
-    forms.prove_slow(value, {"x": 1}, FROM_ZERO)
+    value = forms.generator(total, X) * forms.product([(forms.generator(power, X), -1)])
+    forms.prove_order(value, (ONE, SLOW), {"x": 1}, FROM_ZERO)
     with pytest.raises(Refused):
-        forms.prove_slow(value, {"x": 1}, FROM_ZERO, vanishing=True)
+        forms.prove_order(value, (ONE, -1), {"x": 1}, FROM_ZERO)
     with pytest.raises(Refused):
-        forms.prove_slow(value * forms.generator(total, X), {"x": 1}, FROM_ZERO)
+        forms.prove_order(value * forms.generator(total, X), (ONE, SLOW), {"x": 1}, FROM_ZERO)
+
+
+def test_a_quotient_of_polynomials_has_the_difference_of_their_degrees():
+    forms = forms_with(None, None)
+    value = forms.level(X) * forms.product([(forms.level(X + 1), -1)])
+    forms.prove_order(value, (ONE, 0), {"x": 1}, FROM_ZERO)
+    with pytest.raises(Refused):
+        forms.prove_order(value, (ONE, -1), {"x": 1}, FROM_ZERO)
 
 
 def test_conditions_that_have_a_solution_are_never_refuted():
     """Random steps are applied to conditions that hold at a known point. They may be invalid, but may not succeed."""
-    draw, variables, changed = random.Random(0), [Polynomial.variable(v) for v in range(2)], 0
+    draw, variables, changed = random.Random(0), [variable(v) for v in range(2)], 0
     monomials = [number(1), *variables, variables[0] * variables[1]]
     for _ in range(1500):
         point = [draw.randint(-1, 2) for _ in variables]
