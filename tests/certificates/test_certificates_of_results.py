@@ -1,45 +1,34 @@
 """Which results get a certificate, and how it is shown, stored and checked from the command line."""
 
 import json
-import os
 import pickle
 
 import pytest
-from certified import MODELS, certificate, theorem
+import sympy as sp
+from certified import BY_ELIMINATION, BY_MARGINAL_WORK, MODELS, certificate, theorem
 
 import symbolic_pcl as pcl
 from symbolic_pcl import checker
 from symbolic_pcl.cli.main import main
 from symbolic_pcl.models import rules
 
-LONG = pytest.mark.skipif(int(os.environ.get("PCL_TEST_SCALE", "1")) == 1, reason="it needs PCL_TEST_SCALE above 1")
-SLOWER = (
-    rules.age_of_information,
-    rules.machine_replacement,
-    rules.age_of_synchronization,
-    rules.incorrect_information,
-    rules.search,
-    rules.make_to_stock,
-    rules.two_state_channel,
-)
+UNDECIDED = ("bernoulli", "deadline")
 AGE = "x^2/2 - x/2 + x/rho if Lambda = 1 else 0"
+UNCHECKED = "not independently checked"
 
 
 @pytest.mark.parametrize("name", MODELS)
-def test_a_certificate_holds_and_the_display_says_so(name):
-    assert "The arm is indexable in every state" in checker.check(certificate(name))
-    assert "has confirmed its certificate" in str(theorem(name))
+def test_a_theorem_has_been_checked_when_it_is_returned(name):
+    found = theorem(name)
+    assert found.independent_check.outcome.certificate is not None and UNCHECKED not in str(found)
+    assert "The arm is indexable in every state" in checker.check(found.certificate)
+    assert (["method", "order"] in json.loads(found.certificate)["proof"]) == (name in BY_MARGINAL_WORK)
 
 
-@pytest.mark.parametrize(
-    "build",
-    [
-        rules.age_on_markov_channel,
-        *(pytest.param(build, marks=LONG) for build in SLOWER),
-    ],
-)
-def test_published_models_have_certificates(build):
-    assert pcl.derive(build()).certificate is not None
+@pytest.mark.parametrize("name", [name for name in rules.__all__ if name not in UNDECIDED])
+@pytest.mark.slow
+def test_every_ready_made_rule_with_a_theorem_has_a_certificate(name):
+    assert checker.check(pcl.derive(getattr(rules, name)()).certificate)
 
 
 def test_a_certificate_rests_on_the_hypotheses_of_its_theorem():
@@ -54,18 +43,44 @@ def test_a_certificate_rests_on_the_hypotheses_of_its_theorem():
 
 
 def test_what_the_checker_cannot_follow_says_so():
-    found = pcl.derive(rules.service_queue(abandonment="theta"))
-    assert "checker" not in str(found)
-    assert found.certificate is None
-    assert "not independently checked" in str(found)
+    found = pcl.derive(pcl.RuleBandit("h >= 1", {"h + 1": 1}, {"1": 1}, C0="log(h)", C1="log(h)", beta=1))
+    assert found.indexable == sp.true and UNCHECKED in str(found) and found.certificate is None
+    verdict = found.verify(found.index)
+    assert verdict.holds is True and UNCHECKED in str(verdict) and verdict.certificate is None
+
+
+def test_a_certificate_for_which_time_was_short_is_written_on_request(monkeypatch):
+    with monkeypatch.context() as hurried:
+        hurried.setattr("symbolic_pcl.claims.entry_points.SECONDS", 0)
+        found = pcl.derive(MODELS["size"]())
+    verdict = found.verify(found.index)
+    for result in (found, verdict):
+        assert "Ask for `certificate`" in str(result)
+        assert checker.check(result.certificate) and UNCHECKED not in str(result)
 
 
 def test_only_a_proved_claim_has_a_certificate():
     verdict = theorem("phases").verify(AGE)
-    assert "x*rho^(-1)" in checker.check(verdict.certificate)
-    assert "has confirmed its certificate" in str(verdict)
+    assert UNCHECKED not in str(verdict) and "x*rho^(-1)" in checker.check(verdict.certificate)
     assert theorem("phases").verify("x^2").certificate is None
     assert pcl.prove("x^2 >= 0").certificate is None
+
+
+@pytest.mark.parametrize("name", BY_ELIMINATION)
+def test_a_theorems_own_index_is_certified_as_a_claim(name):
+    assert checker.check(theorem(name).verify(theorem(name).index, timeout=None).certificate)
+
+
+def test_a_claim_with_a_pole_says_so():
+    """The closed form of the sum has no value where the two rates are equal. The sum itself has."""
+    queue = theorem("equal rates")
+    closed = queue.verify("-((i + 1)/(1 - r) - r*(1 - r^(i + 1))/(1 - r)^2)/mu", where={"r": "lambda/mu"})
+    assert "Nothing is said where a formula divides by 0" in checker.check(closed.certificate)
+    stored = json.loads(closed.certificate)
+    stored["statement"]["poles"] = False
+    with pytest.raises(checker.Refused):
+        checker.check(json.dumps(stored))
+    assert "divides by 0" not in checker.check(queue.certificate)
 
 
 def test_a_claim_on_some_states_is_certified_for_just_those():
@@ -76,18 +91,20 @@ def test_a_claim_on_some_states_is_certified_for_just_those():
         checker.check(json.dumps(stored))
 
 
-@pytest.mark.parametrize("name", ["phases", "root"])
+@pytest.mark.parametrize("name", MODELS)
 def test_a_stored_theorem_keeps_its_certificate(name, monkeypatch):
     text = certificate(name)
-    monkeypatch.setattr("symbolic_pcl.certificates.writing.certify", None)
-    assert pcl.from_json(theorem(name).to_json()).certificate == text
-    assert pickle.loads(pickle.dumps(theorem(name))).certificate == text
+    monkeypatch.setattr("symbolic_pcl.claims.entry_points.certify", None)
+    for stored in (pcl.from_json(theorem(name).to_json()), pickle.loads(pickle.dumps(theorem(name)))):
+        assert UNCHECKED not in str(stored) and stored.certificate == text
 
 
-def test_a_file_without_a_certificate_gets_a_new_one():
-    stored = json.loads(theorem("phases").to_json())
-    stored.pop("certificate", None)
-    assert checker.check(pcl.from_json(json.dumps(stored)).certificate)
+@pytest.mark.parametrize("stored_certificate", [{}, {"certificate": "{}"}])
+def test_a_file_without_a_certificate_that_holds_gets_a_new_one(stored_certificate):
+    data = {key: value for key, value in json.loads(theorem("phases").to_json()).items() if key != "certificate"}
+    stored = pcl.from_json(json.dumps(data | stored_certificate))
+    assert UNCHECKED in str(stored)
+    assert checker.check(stored.certificate) and UNCHECKED not in str(stored)
 
 
 def test_the_command_checks_a_certificate_and_the_theorem_around_it(tmp_path, capsys):
@@ -103,3 +120,14 @@ def test_the_command_checks_a_certificate_and_the_theorem_around_it(tmp_path, ca
     assert pcl.from_json(json.dumps(stored)).certificate is None
     assert main(["check", result]) == main(["check", model]) == 2
     assert "holds" not in capsys.readouterr().out
+
+
+def test_an_assumed_equation_between_parameters():
+    assert pcl.derive(rules.machine_replacement(assume="K == 3")).certificate
+    assert theorem("equal rates").verify("-(i + 1)*(i + 2)/(2 mu)", "lambda == mu").certificate
+
+
+@pytest.mark.parametrize("earlier", [r"\sum_{j=1}^{h} f(j)", r"\sum_{j=0}^{h-1} f(h - j)"])
+def test_a_claim_with_the_state_in_the_terms_of_a_sum(earlier):
+    verdict = theorem("infinite sum").verify(rf"p^2 h \sum_{{k=1}}^{{\infty}} f(h + k) (1 - p)^{{k-1}} - p {earlier}")
+    assert "f(k) for k from 1 + h to infinity" in checker.check(verdict.certificate)

@@ -30,6 +30,7 @@ def surveyed(model, claim, most=3, **options):
     return survey(narrowed_by(read, model.rules), read, most=most)
 
 
+@pytest.mark.slow
 def test_the_formula_for_age_with_a_buffer_disagrees():
     theorem = pcl.derive(buffer().subs({"lambda": "1/2"}), timeout=2)
     verdict = theorem.verify(BUFFER, where=BUFFER_NAMES, timeout=AMPLE)

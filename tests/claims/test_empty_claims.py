@@ -69,6 +69,7 @@ def test_a_function_has_no_value_between_the_states():
 
 
 @pytest.mark.parametrize("condition", ["max(K, 2) < 3", "K n > 100 and K < 3", "n <= 5", "K n = 5", "K^2 = 2"])
+@pytest.mark.slow
 def test_a_condition_that_something_satisfies_does_no_harm(condition):
     assert is_proved(renewal(), RENEWAL, condition)
     assert is_proved(renewal(), f"W(i) = {RENEWAL}, {condition}")

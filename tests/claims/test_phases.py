@@ -46,6 +46,7 @@ BACKORDERS = "(μ/α)((b+h) z^max(x+1, 0) - h)"
         ("square cost", "0 if i = 0 else oo"),
     ],
 )
+@pytest.mark.slow
 def test_formulas_are_proved(name, claim):
     verdict = cited(name).verify(claim, where=WHERE.get(name))
     assert verdict.holds is True, verdict.reason
@@ -81,6 +82,7 @@ NAMES = ["arrivals", "backorders", "incorrect information", "Markov channel", "s
 
 
 @pytest.mark.parametrize("name", NAMES if IS_LONG_RUN else NAMES[:2])
+@pytest.mark.slow
 def test_a_theorem_proves_its_own_index_and_agrees_with_truncations(name):
     theorem = cited(name)
     for claim in (theorem.index, to_text(theorem.index), theorem.indices.to_latex(), sp.latex(theorem.index)):

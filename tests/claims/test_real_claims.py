@@ -55,6 +55,7 @@ def verify(claim, assume=(), name="belief" if IS_LONG_RUN else "belief in number
         * IS_LONG_RUN,
     ],
 )
+@pytest.mark.slow
 def test_formulas_are_proved(name, claim, assume):
     verdict = verify(claim, assume, name)
     assert verdict.holds is True, verdict.reason
@@ -78,6 +79,7 @@ def test_a_verdict_shows_the_names_of_the_claim():
     assert "L = 1 + floor(log(" in verify(LOWER, BELOW).to_text()
 
 
+@pytest.mark.slow
 def test_a_count_that_is_constant_on_the_region():
     assert verify(LOWER, "p01 <= w <= T(p01)", L=1).holds is True
     assert verify(LOWER, "0.4352 <= w < 0.46", "belief in numbers", L=4).holds is True
@@ -148,6 +150,7 @@ def test_a_faulty_proof_is_caught_in_numbers(monkeypatch):
 
 
 @pytest.mark.parametrize("name", FIXED if IS_LONG_RUN else ["belief in numbers"])
+@pytest.mark.slow
 def test_a_theorem_proves_its_own_index(name):
     theorem = cited(name)
     for claim in (theorem.index, to_text(theorem.index), theorem.indices.to_latex(), sp.latex(theorem.index)):

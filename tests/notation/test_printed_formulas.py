@@ -192,6 +192,7 @@ def displays(theorem):
 
 
 @pytest.mark.parametrize("model", ["ehrenfest", "restart", "service_queue", *["spinning_plates"] * (SEEDS > 40)])
+@pytest.mark.slow
 def test_the_display_of_a_theorem_is_a_claim(model):
     theorem = pcl.derive(getattr(pcl.models.rules, model)())
     assert [theorem.verify(text).holds for text in displays(theorem)] == [True] * 5

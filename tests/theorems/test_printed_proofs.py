@@ -96,6 +96,7 @@ QUEUE = Rates("0 <= i <= n", {"i - 1": "mu"}, {"i - 1": "mu", "i + 1": 1}, C0="i
         (QUEUE, {"names": {"mu": "T"}}),
     ],
 )
+@pytest.mark.slow
 def test_a_new_name_is_none_of_a_theorem_s_own_letters(model, options):
     with pytest.raises(pcl.InputError):
         document(model, **options)

@@ -49,14 +49,15 @@ def has_interior_point(theorem, size):
 @pytest.mark.usefixtures("elimination_only")
 @pytest.mark.slow
 def test_random_theorems_have_instances_and_force_no_equation():
-    conditional = refused = 0
+    conditional = refused = unchecked = 0
     for seed in (2, 5, 7, 20, 27, 35, 38, *range(100, 100 + 20 * (SCALE - 1))):
         theorem = pcl.derive(random_general_model(random.Random(seed)), timeout=60)
         conditional += bool(theorem.hypotheses)
         refused += "would need" in str(theorem.reason)
         if theorem.indexable != sp.false:
             assert all(has_interior_point(theorem, size) for size in (1, 2, 3, 7)), seed
-    assert conditional >= 4 and refused >= 2
+            unchecked += theorem.certificate is None
+    assert conditional >= 4 and refused >= 2 and unchecked < SCALE
 
 
 @pytest.mark.slow

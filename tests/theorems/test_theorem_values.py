@@ -97,6 +97,7 @@ def test_a_size_can_be_fixed_although_there_is_no_first_state():
     assert found.lambdify()([-1, 4], n=3) == near([15, math.nan])
 
 
+@pytest.mark.slow
 def test_beliefs_as_numbers():
     assert theorem("channel").lambdify()(list(BELIEFS), beta=0.9, p01=0.2, p11=0.8) == near(list(BELIEFS.values()))
     fixed = theorem("channel").at(p01=0.2, p11=0.8, beta=0.9)

@@ -40,7 +40,7 @@ def queue(cost="i", **more):
     return Rates("0 <= i <= n", *moves, C0=cost, C1=cost, theta="lambda if i < n else 0", **more)
 
 
-@pytest.mark.parametrize("name", PUBLISHED)
+@pytest.mark.parametrize("name", [pytest.param(x, marks=[pytest.mark.slow] * (x == "plates")) for x in PUBLISHED])
 def test_published_indices_are_proved_and_others_refuted(name):
     theorem, (_, claim, options) = published(name), PUBLISHED[name]
     assert (theorem.indexable, theorem.undecided, theorem.hypotheses) == (sp.true, sp.false, ())
@@ -193,6 +193,7 @@ def test_no_method_covers_two_unbounded_components():
     assert pcl.from_json(theorem.to_json()) == theorem
 
 
+@pytest.mark.slow
 def test_marginal_work_settles_what_elimination_does_not():
     service = pcl.derive(Rates("0 <= i <= n", {"i + 1": 1}, {"i + 1": 1, "i - 1": 2}, C0="i", C1="i", alpha=1))
     for size in (1, 2, 9):

@@ -7,8 +7,10 @@ import pytest
 from levels import assert_agrees, random_levels
 
 from symbolic_pcl.budget import Exhausted, time_limit
+from symbolic_pcl.display import registry
 from symbolic_pcl.theorems.marginal_work.method import prove_by_marginal_work
 from symbolic_pcl.theorems.method import ProvedStatement
+from symbolic_pcl.theorems.theorem import Theorem
 
 SCALE = int(os.environ.get("PCL_TEST_SCALE", "1"))
 SECONDS = 4
@@ -23,15 +25,22 @@ def attempt(model):
         return None
 
 
+def certified(model, found):
+    return registry.certify(Theorem(model.model(), found.statement, found.argument))
+
+
 @pytest.mark.parametrize("batch", range(2 * SCALE))
 @pytest.mark.slow
 def test_every_theorem_agrees_with_policy_iteration(batch):
-    draw, proved = random.Random(batch), 0
+    draw, proved, unchecked = random.Random(batch), 0, 0
     for model in (random_levels(draw) for _ in range(8)):
         if isinstance(found := attempt(model), ProvedStatement):
             proved += 1
+            outcome = certified(model, found)
+            assert not outcome.is_rejected, model
+            unchecked += outcome.certificate is None
             has_parameter = "a" in map(str, found.statement.index.free_symbols)
             for a in (-7, 3) if has_parameter else (-7,):
                 for last, levels in [(2, range(3)), (13, (0, 5, 12, 13))] if model.finite else [(150, (0, 1, 3, 33))]:
                     assert_agrees(model, found.statement.index, last, levels, a)
-    assert proved
+    assert proved and unchecked <= (SCALE > 1)
