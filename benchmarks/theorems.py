@@ -24,7 +24,7 @@ MODELS: dict[str, Callable[[], pcl.RuleBandit]] = {
 def theorem(number: int) -> Callable[[], str]:
     def prove() -> str:
         found = pcl.derive(list(MODELS.values())[number]())
-        assert found.index is not None
+        assert found.index is not None and found.independent_check.sentence is None, found
         return f"{len(found.hypotheses)} needed" if found.hypotheses else "proved"
 
     return prove
@@ -79,7 +79,10 @@ def cited(number: int) -> Callable[[], str]:
     def prove() -> str:
         build, claim, options = list(CITED.values())[number]
         found = pcl.derive(build())
-        assert found.verify(found.index if claim is None else claim, **options).holds is True
-        return "proved and verified"
+        verdict = found.verify(found.index if claim is None else claim, **options)
+        assert verdict.holds is True
+        for result in (found, verdict):
+            assert result.independent_check.sentence is None, result.independent_check.sentence
+        return "proved, verified and certified"
 
     return prove
