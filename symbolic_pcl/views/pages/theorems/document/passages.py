@@ -177,7 +177,7 @@ def write_index_equations(
         discounted="discounted " * is_discounted,
         reached="the expected discount factor on arrival" + ", counting 0 after a reset" * (argument.home is not None)
         if is_discounted
-        else "the probability that it arrives",
+        else "the probability that it arrives" + " without a reset" * (argument.home is not None),
     )
     for side in exposition.sides:
         writer.side(side)
