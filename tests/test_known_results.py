@@ -29,6 +29,7 @@ def holds(entry):
 
 
 @each([entry for entry in ENTRIES if holds(entry) is not None and (LONG_RUN or not entry.slow)])
+@pytest.mark.slow
 def test_a_decided_result_gets_the_verdict_on_the_page(entry):
     _, verdict = entry.check()
     assert verdict.holds is holds(entry) is entry.is_index

@@ -73,6 +73,7 @@ def test_what_is_no_state_is_refused(state):
         ),
     ],
 )
+@pytest.mark.slow
 def test_published_figures(model, states, figures):
     found = pcl.derive(model())
     assert found.evalf(states=states).to_numpy() == near(figures)

@@ -30,6 +30,7 @@ def test_the_compiler_check_sees_faults(tmp_path):
 
 @needs_tex
 @pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.slow
 def test_documents_compile(name, tmp_path):
     assert problems(result(name).to_latex(document=True), tmp_path) == []
 

@@ -92,6 +92,7 @@ def test_exact_ties_and_several_classes(draw, beta):
 
 
 @pytest.mark.parametrize("beta", [Fraction(9, 10), 1 - TINY, 1])
+@pytest.mark.slow
 def test_near_ties(draw, beta):
     """State 1 is a copy of state 0, exactly or but for 1e-40 in a cost or in its row."""
     for _ in range(2 * SCALE):
