@@ -13,10 +13,9 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from ..budget import seconds_left
-from ..notation.syntax import Relation
-from ..rules.data import Move, Rules
+from ..rules.data import Rules
 from ..sequences.terms import Unsupported
-from ..signs.conditions import OPS, ZERO, Constraint
+from ..signs.conditions import ZERO, Constraint
 from ..theorems.findings import find
 from ..theorems.method import Argument, ProvedStatement
 from .formula_hints import FormulaHints
@@ -49,22 +48,11 @@ def _assumed_equations(rules: Rules) -> set[sp.Expr]:
 
 
 def _proved_case(parameter: sp.Symbol, value: sp.Expr, rules: Rules) -> ParameterCase:
-    def put(expr: sp.Expr) -> sp.Expr:
-        return expr.xreplace({parameter: value})
-
-    assumed = tuple(Constraint(put(expr), signs) for expr, signs in rules.assumed if not put(expr).is_number)
-    passive, active = (tuple(Move(move.target, put(move.chance)) for move in side) for side in rules.moves)
-    changed = replace(
-        rules,
-        parameters=tuple(other for other in rules.parameters if other != parameter),
-        moves=(passive, active),
-        costs=(put(rules.costs[0]), put(rules.costs[1])),
-        work=(put(rules.work[0]), put(rules.work[1])),
-        discount=put(rules.discount),
-        assumed=assumed,
-        relations=tuple(Relation(expr, OPS[signs], sp.S.Zero) for expr, signs in assumed),
-        written=None,
-    )
+    values = {parameter: value}
+    assumed = (Constraint(expr.xreplace(values), signs) for expr, signs in rules.assumed)
+    others = (other for other in rules.parameters if other != parameter)
+    changed = rules.substituted(values, others, (constraint for constraint in assumed if not constraint.expr.is_number))
+    changed = replace(changed, discount=rules.discount.xreplace(values))
     found = find(changed, seconds_left())
     if not isinstance(found, ProvedStatement) or found.statement.hypotheses:
         raise Unsupported(f"the case {parameter} = {value}")

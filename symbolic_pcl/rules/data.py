@@ -6,13 +6,14 @@ may hold `Piecewise`, `Min`, `Max`, powers such as r**i, and unspecified functio
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import sympy as sp
 
 from ..notation.syntax import Relation
-from ..signs.conditions import Constraint
+from ..signs.conditions import OPS, Constraint
 
 
 class Component(NamedTuple):
@@ -95,6 +96,23 @@ class Rules:
         """Every formula of the moves, costs and work."""
         moves = (part for side in self.moves for move in side for part in (*move.target, move.chance))
         return [*moves, *self.costs, *self.work]
+
+    def substituted(
+        self, values: Mapping[sp.Basic, sp.Expr], parameters: Iterable[sp.Symbol], assumed: Iterable[Constraint]
+    ) -> Rules:
+        """With values put into the probabilities, costs and work, and with new parameters and assumptions."""
+        passive, active = (tuple(Move(to, chance.xreplace(values)) for to, chance in side) for side in self.moves)
+        assumed = tuple(assumed)
+        return replace(
+            self,
+            parameters=tuple(parameters),
+            moves=(passive, active),
+            costs=(self.costs[0].xreplace(values), self.costs[1].xreplace(values)),
+            work=(self.work[0].xreplace(values), self.work[1].xreplace(values)),
+            assumed=assumed,
+            relations=tuple(Relation(expr, OPS[signs], sp.S.Zero) for expr, signs in assumed),
+            written=None,
+        )
 
     @property
     def average(self) -> bool:

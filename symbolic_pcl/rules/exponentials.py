@@ -9,15 +9,12 @@ Finite arms and the method of marginal work need that form. `algebra.exponential
 (exp(-q)**h, 1 - exp(-q) > 0)
 """
 
-from dataclasses import replace
-
 import sympy as sp
 
 from ..algebra.exponential_parameters import ExponentialParameter, as_powers
 from ..algebra.names import sort_symbols
-from ..notation.syntax import Relation
-from ..signs.conditions import OPS, Constraint, own_constraints
-from .data import Move, Rules
+from ..signs.conditions import Constraint, own_constraints
+from .data import Rules
 
 
 def with_exponential_parameters(rules: Rules) -> tuple[Rules, list[ExponentialParameter]]:
@@ -40,17 +37,8 @@ def with_exponential_parameters(rules: Rules) -> tuple[Rules, list[ExponentialPa
         return Constraint(expr, constraint.signs)
 
     assumed = tuple(map(restated, (*rules.assumed, *own_constraints(rates))))
-    passive, active = (tuple(Move(move.target, move.chance.xreplace(powers)) for move in side) for side in rules.moves)
-    changed = replace(
-        rules,
-        parameters=sort_symbols(parameters[x].symbol if x in parameters else x for x in rules.parameters),
-        moves=(passive, active),
-        costs=(rules.costs[0].xreplace(powers), rules.costs[1].xreplace(powers)),
-        work=(rules.work[0].xreplace(powers), rules.work[1].xreplace(powers)),
-        assumed=assumed,
-        relations=tuple(Relation(expr, OPS[signs], sp.S.Zero) for expr, signs in assumed),
-        written=None,
-    )
+    symbols = sort_symbols(parameters[x].symbol if x in parameters else x for x in rules.parameters)
+    changed = rules.substituted(powers, symbols, assumed)
     if sp.Tuple(changed.discount, *changed.entries(), *(expr for expr, _ in assumed)).has(*rates):
         return rules, []
     return changed, list(parameters.values())
