@@ -5,9 +5,6 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Iterator
 
-import sympy as sp
-
-from ..algebra.exact import fmpq
 from ..algebra.rings import Ratio
 from ..sequences.closed_forms.facts import Facts, RangeFact
 from ..sequences.closed_forms.field import SequenceField, Unspecified
@@ -54,7 +51,3 @@ def prover_from(
 
 def plain_prover(field: SequenceField) -> SignProver:
     return SignProver(Facts(field), [Sample(field, {}, {}, ARGUMENT)])
-
-
-def as_fraction(number: sp.Rational) -> fmpq:
-    return fmpq(number.p, number.q)

@@ -29,8 +29,7 @@ class GrowthHints(SignHints):
     @property
     def alpha(self) -> Ratio:
         """The discount rate of the proof."""
-        discount = self.ratio(self.model.discount)
-        return discount if self.model.data["continuous"] else self.field.one - discount
+        return self.ratio(self.model.alpha(self.model.discount))
 
     def answer_growth_rate(self) -> Any:
         """The largest factor by which a term of a reward or of the work grows in one step towards an infinite end."""

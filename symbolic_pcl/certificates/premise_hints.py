@@ -23,7 +23,7 @@ from ..sequences.closed_forms.signs import CHOICES, SignProver
 from ..signs.conditions import ANY, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO, Signs
 from ..theorems.marginal_work.model import FIRST_LEVELS
 from .contradictions import ContradictionSearch
-from .translation import Translation, counter_region, level_range, written_place
+from .translation import Translation, checker_place, counter_region, level_range, written_place
 
 
 class Premise(NamedTuple):
@@ -96,7 +96,7 @@ class PremiseHints(Translation):
         self, fact: RangeFact, levels: Region, places: Iterable[Position], bounds: Region, kind: str, *source: Any
     ) -> Iterator[Premise]:
         for place in places:
-            if levels.allows(bounds, {"x": Place(place.counter, place.offset)}):
+            if levels.allows(bounds, {"x": checker_place(place)}):
                 with contextlib.suppress(ZeroDivisionError):
                     value = self.field.on(self.field.at(fact.value, place), counter_region(bounds))
                     yield Premise(value, fact.signs, [kind, written_place(place), *source])
@@ -131,7 +131,7 @@ class PremiseHints(Translation):
         for fact in facts.general:  # those that the prover has derived about its own sums and products
             is_derived = any(isinstance(kind, FirstOrder) for kind, _ in field.occurring(fact.value))
             if is_derived and not (bounds.smaller and "n" in field.counters(fact.value)):
-                levels = self.forms.levels(*(Place(end.counter, end.offset) for end in fact[2:]))
+                levels = self.forms.levels(*map(checker_place, fact[2:]))
                 lemma = "lemma", self.formula(fact.value), fact.signs, *map(written_place, fact[2:])
                 for premise in self._instances(
                     fact, levels, facts.positions_near(fact, own, region, reach), bounds, *lemma

@@ -11,6 +11,7 @@ from typing import Any
 
 import sympy as sp
 
+from ..algebra.numbers import to_fmpq
 from ..algebra.rings import Ratio
 from ..checker.advantage import CheckedConditions
 from ..checker.model import DISCOUNT, CheckedModel
@@ -31,7 +32,7 @@ from ..theorems.instances import find_instances
 from ..theorems.marginal_work.shape import shape_of
 from ..theorems.states import StateSpace
 from .formula_hints import FormulaHints
-from .given_facts import as_fraction, plain_prover, prover_from
+from .given_facts import plain_prover, prover_from
 from .sums import SumSolver
 from .translation import counter_region, position, written_place
 
@@ -88,7 +89,7 @@ class RowHints(FormulaHints):
             values = {**instance.values, self._discount: own + 1 if rules.continuous else own / 2}
             formulas = {name: x.xreplace({instance.state: ARGUMENT}) for name, x in instance.sequences.items()}
             if all(value.is_Rational for value in values.values()):
-                yield Sample(self.field, {x: as_fraction(value) for x, value in values.items()}, formulas, ARGUMENT)
+                yield Sample(self.field, {x: to_fmpq(value) for x, value in values.items()}, formulas, ARGUMENT)
 
     def at_discount(self, value: Ratio, discount: Polynomial) -> Ratio:
         """With a value in the place of the symbol for any discount."""

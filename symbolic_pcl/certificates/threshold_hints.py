@@ -14,7 +14,7 @@ from ..theorems.elimination.proof import CompleteProof
 from .constant_runs import ConstantRun, PlainRow, constant_runs
 from .passages import FirstMove, PassageSolver
 from .tail_hints import TailHints
-from .translation import checker_region, counter_region, position, written_place
+from .translation import checker_place, checker_region, counter_region, position, written_place
 from .trees import recurrence_tree
 
 LEVEL = Place("x")
@@ -100,7 +100,7 @@ class ThresholdHints(TailHints):
         """The same for one piece of the model. Of its bounds towards the threshold, the first that is met counts."""
         moves = self.model.states.cases(functools.partial(self.conditions.first_move, self.conditions.action[side]))
         pieces = [(part, (part, move)) for part, move in moves]
-        part, (rates, amounts) = checker_region(sizes).find(pieces, Place(level.counter, level.offset))
+        part, (rates, amounts) = checker_region(sizes).find(pieces, checker_place(level))
         for own, other in (pair[::side] for pair in part.bounds):
             if own.counter == "x" and sizes.decide(*(position(other) - own.offset, end)[::side]):
                 end = position(other) - own.offset

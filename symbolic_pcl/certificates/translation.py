@@ -123,6 +123,10 @@ def position(place: Place) -> Position:
     return Position(place.counter, place.offset)
 
 
+def checker_place(place: Position) -> Place:
+    return Place(place.counter, place.offset)
+
+
 def written_place(place: Position | Place) -> Any:
     return str(place.offset) if place.is_infinite else [place.counter, int(place.offset)]
 

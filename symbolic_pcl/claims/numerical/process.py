@@ -19,6 +19,7 @@ import sympy as sp
 
 from ...algebra.exact import fmpq
 from ...algebra.linear.intervals import RealInterval
+from ...algebra.numbers import to_fmpq
 from ...rules.data import Rules
 from ...theorems.evaluation.compiled import Arguments, Compiled, Compiler, NotSettled, Number, sign_of
 from ...theorems.instances import Instance
@@ -47,14 +48,6 @@ class ActionRow(NamedTuple):
     cost: Number
     work: Number
     moves: tuple[tuple[NumericState, Number], ...]
-
-
-def fraction_of(number: sp.Expr) -> fmpq:
-    return fmpq(number.p, number.q)
-
-
-def rational_of(number: fmpq) -> sp.Rational:
-    return sp.Rational(int(number.p), int(number.q))
 
 
 def finite(number: Number) -> Number:
@@ -108,7 +101,7 @@ class InstanceProcess:
         self, rules: Rules, instance: Instance, sizes: Mapping[sp.Symbol, sp.Expr], rounded: bool = False
     ) -> None:
         self.rules, self.instance, self.sizes, self._rounded = rules, instance, sizes, rounded
-        self.values = {symbol: fraction_of(value) for symbol, value in {**instance.values, **sizes}.items()}
+        self.values = {symbol: to_fmpq(value) for symbol, value in {**instance.values, **sizes}.items()}
         self._compiler = Compiler()
         self._rows: dict[NumericState, tuple[ActionRow, ActionRow]] = {}
         self._moves = [
@@ -183,7 +176,7 @@ class InstanceProcess:
             largest = max(map(abs, gap.xreplace(numbers).atoms(sp.Rational)), default=sp.S.Zero)
             for k, symbol in enumerate(rules.symbols):
                 values = [state[k] for state in states]
-                is_far = largest > FEW_STEPS and fraction_of(largest) >= max(map(abs, values))
+                is_far = largest > FEW_STEPS and to_fmpq(largest) >= max(map(abs, values))
                 if gap.has(symbol) and is_far:
                     return True
         return False

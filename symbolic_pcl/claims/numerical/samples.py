@@ -17,6 +17,7 @@ from sympy.core.function import AppliedUndef
 
 from ...algebra.exact import fmpq
 from ...algebra.forms import is_rational
+from ...algebra.numbers import to_fmpq, to_rational
 from ...budget import checkpoint
 from ...errors import InputError
 from ...notation.evaluation.unroll import Unroller
@@ -31,7 +32,7 @@ from ...theorems.instances import Instance, find_instances
 from ...theorems.states import Place, StateSpace
 from ..claim_cases import ClaimCase, cases_in_force
 from ..formula_claim import FormulaClaim
-from .process import NO_VALUE, InstanceProcess, NumericState, deciding_gaps, finite, fraction_of, rational_of
+from .process import NO_VALUE, InstanceProcess, NumericState, deciding_gaps, finite
 
 POINTS = 5
 """How many points are tried, besides those that the claim's conditions on the parameters call for."""
@@ -135,7 +136,7 @@ class _ClaimCompiler(Compiler):
                 raise NotSettled
 
     def _has(self, position: int, x: fmpq) -> bool:
-        gaps = self._process.rules.components[position].gaps(rational_of(x))
+        gaps = self._process.rules.components[position].gaps(to_rational(x))
         return all(gap.xreplace(self._process.sizes).is_nonnegative for gap in gaps)
 
 
@@ -149,7 +150,7 @@ class ClaimAtPoint:
         self._conditions: dict[sp.Basic, Compiled] = {}
 
     def place(self, state: NumericState) -> Place:
-        return {**self.process.sizes, **dict(zip(self.process.rules.symbols, map(rational_of, state), strict=True))}
+        return {**self.process.sizes, **dict(zip(self.process.rules.symbols, map(to_rational, state), strict=True))}
 
     def holds(self, condition: sp.Basic, state: NumericState) -> bool:
         """This raises one of `NO_VALUE` if the condition cannot be decided."""
@@ -205,7 +206,7 @@ class ClaimAtPoint:
 
     def _shortened(self, formula: sp.Expr, state: NumericState, terms: int = 2) -> sp.Expr:
         """The formula with each infinite sum or product stopped so many terms past the state and the sizes."""
-        last = max(int(abs(x).ceil()) for x in (*state, *map(fraction_of, self.process.sizes.values())))
+        last = max(int(abs(x).ceil()) for x in (*state, *map(to_fmpq, self.process.sizes.values())))
         ends = {sp.oo: sp.Integer(last + terms)}
 
         def stopped(series: sp.Sum | sp.Product) -> sp.Expr:
@@ -243,10 +244,10 @@ class ClaimAtPoint:
         symbol, low, high = self.process.rules.components[position]
         checkpoint()
         if sized.is_real(position):
-            ends = [None if end in (None, -sp.oo) else fraction_of(end) for end in (low, high)]
+            ends = [None if end in (None, -sp.oo) else to_fmpq(end) for end in (low, high)]
             usual, marks = _real_values(*ends), self._real_landmarks(symbol)
         else:
-            ends = list(sized.bounds(tuple(map(rational_of, start))))
+            ends = list(sized.bounds(tuple(map(to_rational, start))))
             usual, marks = _whole_values(*ends), [fmpq(x) for x in self._whole_landmarks()]
         ranks = {x: rank + EARLY_RANKS for rank, x in enumerate(marks)}
         for rank, x in enumerate(usual):
@@ -271,7 +272,7 @@ class ClaimAtPoint:
                     and slope
                     and (rest := line.xreplace({symbol: 0})).is_Rational
                 ):
-                    roots.add(fraction_of(-rest / slope))
+                    roots.add(to_fmpq(-rest / slope))
         ordered = sorted(roots)
         return [*((a + b) / 2 for a, b in itertools.pairwise(ordered)), *ordered]
 

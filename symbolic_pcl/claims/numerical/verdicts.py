@@ -10,12 +10,13 @@ import sympy as sp
 
 from ...algebra.exact import fmpq
 from ...algebra.linear.intervals import RealInterval
+from ...algebra.numbers import to_rational
 from ...display.parts import EQUALS, Part, counted, listed
 from ...display.shown import sentence
 from ...signs.verdict import Values, reworded
 from ..finite.formula import FormulaVerdict
 from ..formula_claim import FormulaClaim
-from .process import lower_end, midpoint, rational_of, upper_end
+from .process import lower_end, midpoint, upper_end
 from .samples import LARGEST_LANDMARK, case_gaps
 from .settling import Agreement
 from .survey import Discrepancy, Survey
@@ -67,7 +68,7 @@ def _refutation(verdict: FormulaVerdict, found: Discrepancy, advantage: RealInte
         _rounded(upper_end(advantage), decimal.ROUND_CEILING),
     )
     claimed, index = _shown(found)
-    value: Part = rational_of(found.claimed) if _is_short(found.claimed) else f"about {claimed}"
+    value: Part = to_rational(found.claimed) if _is_short(found.claimed) else f"about {claimed}"
     extent = f"be {low:g}" if low == high else f"lie between {low:g} and {high:g}"
     remarks: list[tuple[Part, ...]] = [
         (
@@ -109,7 +110,7 @@ def _shown(found: Discrepancy) -> tuple[str, str]:
 
 def _witness(found: Discrepancy) -> object:
     rules = found.point.process.rules
-    values = zip(rules.symbols, map(rational_of, found.sample.state), strict=True)
+    values = zip(rules.symbols, map(to_rational, found.sample.state), strict=True)
     state = tuple(value if symbol == rules.real else int(value) for symbol, value in values)
     return state[0] if len(state) == 1 else state
 
