@@ -28,13 +28,14 @@ def same_arm(a: ArmData, b: ArmData) -> bool:
     return first == second and all(x == y or is_zero(x - y) for x, y in zip(_entries(a), _entries(b), strict=True))
 
 
+def repeats_lower_action(data: ArmData, e: int) -> bool:
+    """Whether the action or gear at position e has the row, the cost and the work of the one below it."""
+    return not data.surely_controllable(e) and all(map(is_zero, data.differences(e)))
+
+
 def uncontrollable(data: ArmData) -> tuple[Hashable, ...]:
     """The states in which both actions have the same row, cost and work."""
-    return tuple(
-        state
-        for e, state in enumerate(data.states)
-        if not data.surely_controllable(e) and all(map(is_zero, data.differences(e)))
-    )
+    return tuple(state for e, state in enumerate(data.states) if repeats_lower_action(data, e))
 
 
 def edge_arm(data: ArmData, numbers: Mapping[sp.Symbol, sp.Expr]) -> ArmData | None:

@@ -9,13 +9,14 @@ from typing import Any, Self, TypeAlias
 import sympy as sp
 
 from ..arguments import Condition, Entries, Rows, Value
+from ..bandits.entries import repeats_lower_action
 from ..bandits.finite_arm import FiniteArm, arm_of
 from ..bandits.inputs import ArmData
 from ..bandits.row_sums import Row
 from ..containers import Listing, Vector
 from ..display.parts import Labels
 from ..errors import known_keywords
-from .inputs import read_gears, repeats_lower_gear, with_rising_work
+from .inputs import read_gears, with_rising_work
 
 GearMatrices: TypeAlias = Iterable[Rows] | Mapping[Any, Rows]
 GearVectors: TypeAlias = Iterable[Entries | Value] | Mapping[Any, Entries | Value] | Value
@@ -141,7 +142,7 @@ class MultiGearBandit(FiniteArm):
         return tuple(
             label
             for e, label in enumerate(data.labels)
-            if all(repeats_lower_gear(data, k) for k in positions_from(data, e))
+            if all(repeats_lower_action(data, k) for k in positions_from(data, e))
         )
 
 

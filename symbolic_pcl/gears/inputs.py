@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.natural_form import natural
-from ..algebra.rings import is_zero
+from ..bandits.entries import repeats_lower_action
 from ..bandits.inputs import ArmData, read_actions
 from ..bandits.row_sums import show_entry
 from ..errors import InputError, shorten
@@ -90,11 +90,6 @@ def _vectors(value: Any, name: str, gears: int) -> list[Any]:
     raise InputError(f"{name} has {len(items)} entries for {gears} gears. Give one for each gear, from 0 up. {remedy}")
 
 
-def repeats_lower_gear(data: ArmData, e: int) -> bool:
-    """Whether the pair at position e has the row, the cost and the work of the gear below it."""
-    return not data.surely_controllable(e) and all(map(is_zero, data.differences(e)))
-
-
 def with_rising_work(data: ArmData) -> ArmData:
     """The arm on the part of its domain where each gear does more work than the one below it.
 
@@ -102,7 +97,7 @@ def with_rising_work(data: ArmData) -> ArmData:
     """
     domain, available = data.domain, set()
     for e in range(len(data.states) * data.top):
-        if repeats_lower_gear(data, e):
+        if repeats_lower_action(data, e):
             continue
         i, gear = data.place(e)
         lower, higher = data.work[gear - 1][i], data.work[gear][i]

@@ -94,14 +94,13 @@ def refutation(found: Counterexample, rules: Rules, claim: FormulaClaim, domain:
         remarks = [("There the claim gives ", claimed, f", and the {claim.subject} is ", index, ".")]
     is_unscaled = claimed is not None and claimed.is_finite and index.is_infinite and rules.average and not claim.scaled
     hint = (SCALED_HINT,) if is_unscaled else ()
-    functions = {sp.Function(name)(instance.state): formula for name, formula in instance.sequences.items()}
     sizes_then_state = {x: place[x] for x in (*reversed(rules.sizes), *rules.symbols)}
     state = tuple(place[x] if x == rules.real else int(place[x]) for x in rules.symbols)
     return FormulaVerdict(
         False,
         domain,
         sp.false,
-        Values({**sizes_then_state, **instance.values, **functions}),
+        Values({**sizes_then_state, **instance.values, **instance.functions}),
         state[0] if len(state) == 1 else state,
         claimed - index if claimed is not None and claimed.is_finite and index.is_finite else None,
         claim=claim.formula,

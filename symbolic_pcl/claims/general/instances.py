@@ -49,15 +49,16 @@ def evaluator_for(
 class InstanceArm:
     """One instance of a model at one size, or on one truncation."""
 
+    entry_bits: int | None = None
+    """If it is set, exponentials and logarithms in the entries are rounded to so many bits."""
+
     def __init__(self, sized: SizedModel, instance: Instance) -> None:
         self.sized, self.instance = sized, instance
         self._used: set[tuple[str, State]] = set()
 
     def __str__(self) -> str:
         """Such as `n = 3, p = 1/2, f(i) = i**2`."""
-        instance = self.instance
-        functions = {sp.Function(name)(instance.state): formula for name, formula in instance.sequences.items()}
-        return assignment_text({**self.sized.sizes, **instance.values, **functions})
+        return assignment_text({**self.sized.sizes, **self.instance.values, **self.instance.functions})
 
     @cached_property
     def arm(self) -> RestlessBandit:
@@ -66,7 +67,7 @@ class InstanceArm:
             return function_value(self.instance, name, arguments)
 
         parameters = {symbol: self.instance.values[symbol] for symbol in self.sized.rules.parameters}
-        rows = Rows(replace(self.sized, values={**self.sized.values, **parameters}), noted)
+        rows = Rows(replace(self.sized, values={**self.sized.values, **parameters}), noted, bits=self.entry_bits)
         return assemble(rows, tabulate(rows), {})
 
     def has_value(self, name: str, arguments: State) -> bool:

@@ -18,18 +18,16 @@ from ...algebra.transcendental import approximated, is_transcendental
 from ...bandits.arm import RestlessBandit
 from ...bandits.derivation import derive
 from ...errors import CheckError, NotIndexableError, UndecidedError
-from ...rules.arms import assemble, tabulate
 from ...rules.data import Move, Rules
 from ...rules.ranges import SizedModel, label, sized_models
 from ...rules.real_values import sample_values
-from ...rules.rows import Rows
 from ...sequences.evaluation import differ
 from ...sequences.numeric_sums import summed
 from ...sequences.terms import sequence_terms
 from ...theorems.instances import find_instances
 from ...theorems.statement import Statement
 from ...theorems.states import StateSpace
-from .instances import InstanceArm, arms_at, function_value
+from .instances import InstanceArm, arms_at
 from .truncations import truncated_with_stops
 from .verify import with_hypotheses
 
@@ -79,12 +77,7 @@ def check_against_arms(rules: Rules, statement: Statement) -> int:
 class _RoundedArm(InstanceArm):
     """An instance's arm, with any exponentials and logarithms in its entries rounded."""
 
-    @functools.cached_property
-    def arm(self) -> RestlessBandit:
-        parameters = {symbol: self.instance.values[symbol] for symbol in self.sized.rules.parameters}
-        sized = replace(self.sized, values={**self.sized.values, **parameters})
-        rows = Rows(sized, functools.partial(function_value, self.instance), bits=ENTRY_BITS)
-        return assemble(rows, tabulate(rows), {})
+    entry_bits = ENTRY_BITS
 
 
 def _check_exactly(arm: InstanceArm, statement: Statement) -> int:

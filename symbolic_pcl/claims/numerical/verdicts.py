@@ -118,6 +118,4 @@ def _witness(found: Discrepancy) -> object:
 def _setting(found: Discrepancy) -> dict[sp.Expr, sp.Expr]:
     """The sizes, the parameters and the functions."""
     process = found.point.process
-    instance = process.instance
-    functions = {sp.Function(name)(instance.state): formula for name, formula in instance.sequences.items()}
-    return {**process.sizes, **instance.values, **functions}
+    return {**process.sizes, **process.instance.values, **process.instance.functions}

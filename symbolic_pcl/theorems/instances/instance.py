@@ -40,6 +40,11 @@ class Instance(NamedTuple):
     sequences: Mapping[str, sp.Expr]
     state: sp.Symbol
 
+    @property
+    def functions(self) -> dict[sp.Expr, sp.Expr]:
+        """The formulas as they are shown, such as {f(i): i**2}."""
+        return {sp.Function(name)(self.state): formula for name, formula in self.sequences.items()}
+
     def put(self, expr: sp.Basic) -> sp.Basic:
         """The expression with this instance's formulas and numbers in it."""
 
