@@ -15,7 +15,7 @@ from ..sequences.closed_forms.positions import CounterRegion, Position, X
 from .translation import level_range
 
 
-class PlainRow(NamedTuple):
+class RowZero(NamedTuple):
     """The row of the states of a region. `zero` is c/w, or None if the row has a term for a reset.
 
     `outward` has the coefficients of the neighbours above (1) and below (-1), under a threshold policy at the state.
@@ -36,7 +36,7 @@ class ConstantRun(NamedTuple):
         return region.least(X, self.last) <= 0 and region.decide(X, self.first) and region.decide(self.last, X)
 
 
-def constant_runs(field: SequenceField, rows: Sequence[PlainRow]) -> list[ConstantRun]:
+def constant_runs(field: SequenceField, rows: Sequence[RowZero]) -> list[ConstantRun]:
     """The ends of the rows' own regions are tried as the ends of an interval."""
     firsts, lasts = (dict.fromkeys(ends) for ends in zip(*(level_range(row.region) for row in rows), strict=True))
     found: list[ConstantRun] = []
@@ -48,7 +48,7 @@ def constant_runs(field: SequenceField, rows: Sequence[PlainRow]) -> list[Consta
     return found
 
 
-def _agrees(field: SequenceField, run: ConstantRun, row: PlainRow) -> bool:
+def _agrees(field: SequenceField, run: ConstantRun, row: RowZero) -> bool:
     """Whether a row has the run's zero where it lies in the run, and looks no further at the run's ends."""
     gaps = (
         (field.one if row.zero is None else row.zero - run.zero, run.first, run.last),

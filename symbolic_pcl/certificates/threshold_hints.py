@@ -11,7 +11,7 @@ from ..checker.advantage import Row
 from ..checker.regions import Place, Region
 from ..sequences.closed_forms.positions import CounterRegion, Position, X
 from ..theorems.elimination.proof import CompleteProof
-from .constant_runs import ConstantRun, PlainRow, constant_runs
+from .constant_runs import ConstantRun, RowZero, constant_runs
 from .passages import FirstMove, PassageSolver
 from .tail_hints import TailHints
 from .translation import checker_place, checker_region, counter_region, position, written_place
@@ -39,13 +39,13 @@ class ThresholdHints(TailHints):
 
     @functools.cached_property
     def _constant_runs(self) -> list[ConstantRun]:
-        rows = [self._plain_row(counter_region(region), row) for region, row in self.conditions.rows]
+        rows = [self._row_zero(counter_region(region), row) for region, row in self.conditions.rows]
         return [run for run in constant_runs(self.field, rows) if self.prover.is_defined(run.zero, self.sums.sizes)]
 
-    def _plain_row(self, region: CounterRegion, row: Row) -> PlainRow:
+    def _row_zero(self, region: CounterRegion, row: Row) -> RowZero:
         c, w = (self.at_discount(self.ratio(row[key]), self.model.discount) for key in "cw")
         outward = {step: self.ratio(row[step, action]) for step, action in self.conditions.action.items()}
-        return PlainRow(region, None if row["z"].terms or not w.num else self.field.on(c / w, region), outward)
+        return RowZero(region, None if row["z"].terms or not w.num else self.field.on(c / w, region), outward)
 
     def answer_reach(self, side: int) -> Any:
         """The level nearest to the threshold whose passage some index needs. It is infinite if none is needed."""

@@ -137,7 +137,7 @@ class ClosedForms:
         return value, below
 
     def is_zero(self, value: Polynomial) -> bool:
-        """True proves it 0 wherever no divisor is. Squares of roots go by their equations, the latest first."""
+        """True proves that it is 0, provided that no divisor is 0. The equation of each root removes its square."""
         poly, _ = self.fraction(value)
         for v, (a, b, c, *_) in reversed(self._quadratics.items()):
             while v in poly.variables and len(parts := poly.coefficients(v)) > 2:

@@ -93,7 +93,9 @@ def derive_and_verify(model: RuleBandit, claim: Value, assume: Condition, timeou
         started = elapsed()
         found = find(model.rules, for_theorem)
         was_cut = elapsed() - started >= for_theorem
-        theorem = Theorem(model, found) if isinstance(found, FailedStep) else Theorem(model, *found[:2])
+        theorem = (
+            Theorem(model, found) if isinstance(found, FailedStep) else Theorem(model, found.statement, found.argument)
+        )
         seconds = max(min(for_claim if was_cut else timeout, timeout - elapsed()), 0)
         verdict = theorem.verify(claim, assume, timeout=seconds, scaled=scaled)
         return replace(verdict, reason=verdict.reason and naming_timeout(verdict.reason, timeout)), was_cut

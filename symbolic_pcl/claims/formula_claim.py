@@ -79,7 +79,10 @@ class FormulaClaim:
 
 
 class ClaimBasis(NamedTuple):
-    """The theorem from which a claim was proved. It has a value only in the states `where`, and off its poles."""
+    """The theorem from which a claim was proved.
+
+    The claim is proved in the states `where`. If it `has_poles`, nothing is said where its formula divides by 0.
+    """
 
     statement: Statement
     where: sp.Basic

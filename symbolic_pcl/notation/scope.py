@@ -46,7 +46,7 @@ class Scope:
         self._words: dict[str, list[str]] = {}
         """The new names of several letters that no warning has been given about, with those letters."""
         self.closed, self.general, self.span = closed, general, span
-        self.has_logarithms = general and closed
+        self.allows_exp_and_log = general and closed
         """Whether a text may have exp and log. A claim, an index or a rule may, but not the bounds of the states."""
         self.sizes: frozenset[sp.Symbol] = frozenset()
         """The Symbols in the bounds of the states, which are whole numbers."""

@@ -91,7 +91,7 @@ def general_scope(
     _, low, high = components[0]
     span = (low, sp.oo if high is None else high) if len(components) == 1 else None
     scope = Scope(others, closed=closed, general=True, states=states, functions=functions, span=span)
-    scope.has_logarithms, scope.sizes = True, frozenset(bounds)
+    scope.allows_exp_and_log, scope.sizes = True, frozenset(bounds)
     return scope
 
 

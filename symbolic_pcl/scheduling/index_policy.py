@@ -40,7 +40,7 @@ from .shifting import chosen_gears
 from .simulation import DEFAULT_CONFIDENCE, SimulationOptions, simulate
 from .solving import CostProblem, compare, compare_by_simulation, index_cost, solve
 from .starts import StartArgument
-from .sweeps import budget_for, fixed_rivals, read_sweep_values, read_swept, repeated, sweep
+from .sweeps import active_for, fixed_rivals, read_sweep_values, read_swept, repeated, sweep
 from .work_budget import geared_projects, read_budget
 
 Project: TypeAlias = (
@@ -291,7 +291,7 @@ class IndexPolicy(Shown):
             raise InputError("`runs`, `horizon`, `confidence` and `seed` are for a simulation. Give simulate=True.")
         options = SimulationOptions(runs, horizon, confidence, seed, timeout).seeded()
         numbers, share = read_sweep_values(values, name), sp.Rational(self.active, len(self.results))
-        budgets = {number: budget_for(int(number), active, share) for number in numbers if name == ARMS}
+        budgets = {number: active_for(int(number), active, share) for number in numbers if name == ARMS}
         problem, rivals = self._problem(start, timeout, DEFAULT_CASES), read_rivals(against, self._fleet())
 
         def compare_at(value: sp.Rational) -> Comparison | SimulatedComparison:
@@ -498,7 +498,9 @@ def index_policy(
             f"active: got {shorten(repr(active))}. Give a whole number from 1 to {len(named)}, the number of projects."
         )
     if not isinstance(at_most, bool) and getattr(at_most, "dtype", None) != "bool":
-        raise InputError(f"at_most: got {shorten(repr(at_most))}. Give True or False, and the budget as `active`.")
+        raise InputError(
+            f"at_most: got {shorten(repr(at_most))}. Give True or False, and the number of arms as `active`."
+        )
     work = None if budget is None else read_budget(budget)
     if work is not None:
         if engaged != 1:

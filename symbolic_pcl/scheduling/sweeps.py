@@ -61,7 +61,7 @@ def read_sweep_values(values: Any, over: str) -> list[sp.Rational]:
     return numbers
 
 
-def budget_for(arms: int, active: Any, share: sp.Rational) -> int:
+def active_for(arms: int, active: Any, share: sp.Rational) -> int:
     """How many of so many arms are engaged: as `active` says, or by default the same share as before."""
     if active is None and not (arms * share).is_Integer:
         raise InputError(

@@ -5,8 +5,8 @@ log(x) <= log(y) + x/y - 1. Both increase strictly. Each is compared with its va
 its kind. One of a number also lies between two fractions that interval arithmetic gives.
 
 >>> q = sp.Symbol("q")
->>> is_negative = lambda expr, signs: expr == q and signs == POSITIVE
->>> [fact.expr for fact in bounds_on_function(Exponential(-q), [], is_negative)]
+>>> q_is_positive = lambda expr, signs: expr == q and signs == POSITIVE
+>>> [fact.expr for fact in bounds_on_function(Exponential(-q), [], q_is_positive)]
 [Exponential(-q), 1 - Exponential(-q)]
 """
 

@@ -24,9 +24,9 @@ from ...theorems.states import StateSpace
 from ..claim_cases import ClaimCase
 from ..formula_claim import FormulaClaim
 from .advantage import AdvantageBounds
+from .index_estimates import Agreement, IndexEstimate, estimate_index
 from .process import NO_VALUE, InstanceProcess, NumericState
 from .samples import ClaimAtPoint, ClaimSample, points
-from .settling import Agreement, IndexEstimate, estimate_index
 from .truncation import decimal_of, many_digits
 
 BITS = 320

@@ -16,9 +16,9 @@ from ...display.shown import sentence
 from ...signs.verdict import Values, reworded
 from ..finite.formula import FormulaVerdict
 from ..formula_claim import FormulaClaim
+from .index_estimates import Agreement
 from .process import lower_end, midpoint, upper_end
 from .samples import LARGEST_LANDMARK, case_gaps
-from .settling import Agreement
 from .survey import Discrepancy, Survey
 
 SHOWN_DIGITS = 5

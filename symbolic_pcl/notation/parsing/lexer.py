@@ -130,7 +130,9 @@ def _scan(text: str, scope: Scope, stored: bool) -> Iterator[Token]:
             yield from (token._replace(position=start) for token in _scan(_subscript_first(match), scope, stored))
         elif kind == "upright":
             yield from (token._replace(position=start) for token in _upright(match, scope))
-        elif piece == "exp" and (scope.has_logarithms or _bracket_follows(text, position)) and not scope.knows(piece):
+        elif (
+            piece == "exp" and (scope.allows_exp_and_log or _bracket_follows(text, position)) and not scope.knows(piece)
+        ):
             yield Token("exp", piece, start)
         elif kind == "word" and _is_logarithm(piece, _bracket_follows(text, position), scope):
             name, base = words.split_subscript(piece)
@@ -148,7 +150,7 @@ def _bracket_follows(text: str, position: int) -> bool:
 
 def _is_logarithm(word: str, is_called: bool, scope: Scope) -> bool:
     """Where new names may be made, a word such as `log_odds` is one, unless a bracket follows it."""
-    if not (scope.has_logarithms and LOGARITHM.fullmatch(word)) or scope.knows(word):
+    if not (scope.allows_exp_and_log and LOGARITHM.fullmatch(word)) or scope.knows(word):
         return False
     return scope.closed or is_called or "_" not in word or "{" in word
 
@@ -218,7 +220,7 @@ def _upright(match: re.Match[str], scope: Scope) -> Iterator[Token]:
     text = _without_layout(inside)
     lower_words = [word.lower() for word in re.findall(r"(?<![\\\w])[A-Za-z]{2,}(?!\w)", text)]
 
-    if scope.has_logarithms and text.strip() in ("log", "ln", "exp"):
+    if scope.allows_exp_and_log and text.strip() in ("log", "ln", "exp"):
         yield from _scan(text.strip() + subscript, scope, stored=False)
         return
     is_short = len(text + subscript) <= limits.NAME_LENGTH

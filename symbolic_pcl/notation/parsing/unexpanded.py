@@ -33,7 +33,7 @@ def unexpanded(defined: Scope) -> tuple[Scope, Equations]:
     scope = Scope(
         [*defined.symbols, *defined_values], general=True, states=defined.states, functions=functions, span=defined.span
     )
-    scope.has_logarithms, scope.sizes = defined.has_logarithms, defined.sizes
+    scope.allows_exp_and_log, scope.sizes = defined.allows_exp_and_log, defined.sizes
     scope.eulers_letter = set(defined.eulers_letter)
     if defined.readings is not None:
         scope = scope.for_claim()

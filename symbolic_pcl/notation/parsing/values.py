@@ -294,7 +294,7 @@ class TreeEvaluator:
                 if key(rate.name) not in scope.exponentials:
                     scope.add_exponential(ExponentialParameter.fitting(rate, value))
         parameters = {parameter.rate: parameter for parameter in scope.exponentials.values()}
-        if not scope.has_logarithms or value.has(*parameters):
+        if not scope.allows_exp_and_log or value.has(*parameters):
             has_others = value.has(*set(scope.symbols).difference(scope.states))
             powers = None if has_others else as_powers(value, parameters)
             if powers is None:
@@ -307,7 +307,7 @@ class TreeEvaluator:
 
     def _logarithm(self, value: sp.Expr) -> sp.Expr:
         """A logarithm has no value unless its argument is positive. That is recorded as a divisor which is 0 there."""
-        if not self.scope.has_logarithms:
+        if not self.scope.allows_exp_and_log:
             raise InputError("log is not allowed. Use a new parameter in its place, or write the terms out.")
         if value.is_Rational and value <= 0:
             raise InputError("it takes the logarithm of a number that is not positive. Check the sign.")

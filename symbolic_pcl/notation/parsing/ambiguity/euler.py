@@ -19,7 +19,7 @@ REMEDY = "Write exp(...) for the exponential, or give the parameter another name
 
 def is_eulers_number(power: Node, exponent: sp.Expr, scope: Scope) -> bool:
     """For a power of an e that is not known, whose exponent has this value."""
-    is_in_rule = scope.has_logarithms and (scope.closed or scope.eulers_letter or _has_parameters(exponent, scope))
+    is_in_rule = scope.allows_exp_and_log and (scope.closed or scope.eulers_letter or _has_parameters(exponent, scope))
     if is_in_rule if scope.general else exponent.free_symbols:
         scope.eulers_letter.add(LETTER.text)
         scope.note_reading("e is read as Euler's number.")
@@ -31,7 +31,7 @@ def is_eulers_number(power: Node, exponent: sp.Expr, scope: Scope) -> bool:
 
 def refuse_power_of_parameter(exponent: sp.Expr, scope: Scope) -> None:
     """At a power of a parameter e in a rule. With a parameter in the exponent, Euler's number was probably meant."""
-    is_rule = scope.has_logarithms and not scope.closed and scope.find(LETTER.text) is not None
+    is_rule = scope.allows_exp_and_log and not scope.closed and scope.find(LETTER.text) is not None
     if is_rule and _has_parameters(exponent, scope):
         raise InputError(f"e is a parameter of the model, and in this power it could be Euler's number. {REMEDY}")
 

@@ -128,7 +128,7 @@ class Atoms(Arithmetic):
 
     def _logarithm(self, name: str) -> Node:
         r"""What follows the `name` in log(x), log(x, b), \ln x or \log_b x. With no base, it is the natural one."""
-        if not self.scope.has_logarithms:
+        if not self.scope.allows_exp_and_log:
             raise self.not_allowed(name.removeprefix("\\"))
         bases: tuple[Node, ...] = (self.argument(),) if self.skip("_") else ()
         if self.token.kind in (*VISIBLE_BRACKETS, "{"):
