@@ -79,7 +79,7 @@ def kept_eulers_number(rules: Rules, where: Mapping[str, str]) -> dict[str, str]
     own = dict(rules.definitions)
     scope = general_scope(rules.components, rules.parameters, rules.functions)
     with without_warnings():
-        if define(own, scope).knows("e") or not any(POWER_OF_E.search(text) for text in own.values()):
+        if not any(POWER_OF_E.search(text) for text in own.values()) or define(own, scope).knows("e"):
             return {}
     if any(E_ALONE.search(text) for name, text in where.items() if name not in own):
         raise InputError(

@@ -111,11 +111,10 @@ class ProofFollower:
         seen."""
         field, prover, region = self._field, self._writer.prover, self._proof.region
         for index in field.variables(self._value.num):
-            (kind, position), parts = field.generators[index], coefficients(self._value.num, field.ring.gens[index])
-            if (
-                not (isinstance(kind, FirstOrder) and kind.initial is None and len(parts) == 2)
-                or self._signs == NONZERO
-            ):
+            kind, position = field.generators[index]
+            if self._signs == NONZERO or not (isinstance(kind, FirstOrder) and kind.initial is None):
+                continue
+            if len(parts := coefficients(self._value.num, field.ring.gens[index])) != 2:
                 continue
             if position.counter not in region.free or position.counter == "n":
                 continue
