@@ -22,7 +22,7 @@ import symbolic_pcl as pcl
 
 rules, F = pcl.models.rules, mpmath.mpf
 is_long_run = int(os.environ.get("PCL_TEST_SCALE", "1")) > 1
-slow = pytest.mark.skipif(not is_long_run, reason="set PCL_TEST_SCALE to run it")
+long_run_only = pytest.mark.skipif(not is_long_run, reason="set PCL_TEST_SCALE to run it")
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 
 
@@ -133,8 +133,8 @@ ARMS = {
 BY_MARGINAL_WORK = [
     "arrivals",
     "synchronization",
-    pytest.param("breakdowns", marks=slow),
-    pytest.param("service", marks=slow),
+    pytest.param("breakdowns", marks=long_run_only),
+    pytest.param("service", marks=long_run_only),
 ]
 
 
@@ -366,7 +366,7 @@ def problems(latex, folder):
 
 @needs_tex
 @pytest.mark.parametrize(
-    "name", ["synchronization", "doubling", *(pytest.param(x, marks=slow) for x in ("service", "breakdowns"))]
+    "name", ["synchronization", "doubling", *(pytest.param(x, marks=long_run_only) for x in ("service", "breakdowns"))]
 )
 def test_a_document_with_the_general_proof_compiles_cleanly(name, tmp_path):
     latex = theorem(name).to_latex(document=True, general_proof=True)
